@@ -20,7 +20,7 @@ def random_trials(model: Model, count: int) -> tuple[Records, Floats]:
     trials, face = np.full((count, ROW), float(NONE)), crest - toe
     low, high = (toe, crest + 0.05 * face, 0.25, 0), (toe + 0.2 * face, crest + 0.5 * face, 0.7, 0)
     trials[:, :4] = np.random.default_rng(0).uniform(low, high, (count, 4))
-    return np.array([(0, toe, crest, crest, end, 0, math.inf, 0)], WINDOW), trials
+    return np.array([(0, toe, crest, crest, 0, end, 0, math.inf, 0)], WINDOW), trials
 
 
 def centre_and_radius(model: Model, trial: Floats) -> list[float]:
@@ -29,7 +29,7 @@ def centre_and_radius(model: Model, trial: Floats) -> list[float]:
 
 def solve_all(model: Model, windows: Records, method: int, trials: Floats) -> Floats:
     scratch = new_scratch(model, SLICES + 2)
-    task = Task(method, math.nan, np.empty(0), np.empty(0, np.int64), scratch, np.empty((3, ROW)), np.zeros(2))
+    task = Task(method, math.nan, np.empty(0), np.empty(0, np.int64), False, scratch, np.empty((3, ROW)), np.zeros(2))
     return _factors(model, task, windows, trials)
 
 

@@ -9,6 +9,7 @@ from pydantic import Field
 from pit3d.schema import Bearing, Dip, File, Number, Positive, Share, Stress, Table, UnitWeight
 
 FrictionAngle = Annotated[Number, Field(ge=0, lt=90)]
+GroundClass = Literal["rock", "sand", "clay"]  # the rows of G table 4-1
 Ru = Annotated[Number, Field(ge=0, lt=1)]
 
 # G table 3-2: the coefficient a against the samples' cohesion in MPa, at the middle of each of its ranges
@@ -119,6 +120,7 @@ class Material(Table):
     envelope: Annotated[tuple[tuple[Stress, Stress], ...], Field(min_length=2)] | None = None
     joints: tuple[JointSet, ...] = ()
     ru: Ru | None = None
+    ground: GroundClass | None = None  # which required factors apply; unset, those of required.ground
 
     def model_post_init(self, _: object) -> None:
         strength = self.one_of("cohesion", "mass_cohesion", "undrained_strength", "hoek_brown", "envelope")

@@ -28,6 +28,7 @@ from pit3d.project import Project
 from pit3d.project.loading import load_project
 from pit3d.search.memory import Searches
 from pit3d.sections.layout import lay_out
+from pit3d.sections.standing import chip_heights, with_standing
 from pit3d.sections.survey import Section, Survey, default_least_dips
 from pit3d.site.index import FIRST_DUMP
 from pit3d.site.model import Site, load_site
@@ -178,7 +179,8 @@ def sections_of(site: Site, survey: Survey, threads: int = 1) -> list[Section]:
     sections = lay_out(survey, site.project.sections, site.loads, threads)
     if not sections:
         raise InputError(_no_wall(site, survey))
-    return sections
+    chips = chip_heights(sections, site.project.sections.bench_height)
+    return [with_standing(section, chips[section.wall.surface]) for section in sections]
 
 
 def survey_site(site: Site) -> Survey:

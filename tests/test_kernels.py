@@ -60,9 +60,9 @@ def test_the_short_cut_for_uniform_ground_equals_the_slice_table(tmp_path, seed)
     trials[::5, 0] = random.choice(model.columns["distance"][:-2], 400)  # on a corner
     method, axis = (AXISYMMETRIC_BISHOP, -40.0) if seed >= 8 else (BISHOP, math.nan)
     task = Task(
-        method, axis, np.empty(0), np.empty(0, np.int64), new_scratch(model, 18), np.empty((3, ROW)), np.zeros(2)
+        method, axis, np.empty(0), np.empty(0, np.int64), False, new_scratch(model, 18), np.empty((3, ROW)), np.zeros(2)
     )
-    quick, by_table = both_ways(model, task, np.array([(0, 0, end, 0, end, 0, math.inf, 0.5)], WINDOW), trials).T
+    quick, by_table = both_ways(model, task, np.array([(0, 0, end, 0, 0, end, 0, math.inf, 0.5)], WINDOW), trials).T
     assert np.isfinite(by_table).sum() > 500
     assert 1 / quick == pytest.approx(1 / by_table, abs=1e-6)
 

@@ -12,21 +12,23 @@ from pit3d.arrays import Floats
 from pit3d.errors import InputError
 from pit3d.project import Sector
 from pit3d.search.circles import ENTRY, EXIT, FLOOR, NONE
-from pit3d.search.family import Family
+from pit3d.search.family import BEYOND, Family, Subset
 from pit3d.search.optimiser import WINDOW_INDEX
 from pit3d.search.scales import WallProblem, bench_heights
 from pit3d.search.slide import Slide
 from pit3d.search.wedges import guide_count
-from pit3d.sections.extent import extent
-from pit3d.sections.interior import load_stretches
+from pit3d.sections.extent import cut_to_length, extent
 from pit3d.sections.profile import Line, cut_across, cut_profile
 from pit3d.sections.survey import Survey
 from pit3d.sections.walls import Face, Wall, find_faces
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
+from pit3d.solvers.model import Model
 
 LONGEST = 3.0  # heights; a longer load is a plane problem
 NO_GAIN = 0.997
+
+Beside = tuple[Family | None, Slide | None]  # on a parallel profile
 
 
 class Parallel(NamedTuple):
@@ -34,13 +36,26 @@ class Parallel(NamedTuple):
 
     offset: float  # m to the left, looking up the wall
     n: float = math.nan
-    weight: float = math.nan  # kN/m
+    weight: float = math.nan  # kN/m, with any load on it (G 7.2.5)
 
 
 def weighted_factor(profiles: Sequence[Parallel]) -> float:
     """Σ nᵢ·Pᵢ / Σ Pᵢ over the profiles that are solved."""
     solved = [profile for profile in profiles if profile.n > 0]
     return sum(p.n * p.weight for p in solved) / sum(p.weight for p in solved) if solved else math.nan
+
+
+def load_on(model: Model, slide: Slide) -> float:
+    """The kN for each metre of wall that stand on a slide, apart from any within a hand's breadth of its ends."""
+    columns, (start, end) = model.columns, slide.nodes[[0, -1], 0]
+    widths = np.diff(columns["x"].clip(start, end))
+    return float(columns["surcharge"][:-1] @ np.where(widths > 0.1, widths, 0.0))
+
+
+def _parallel(offset: float, family: Family | None, slide: Slide | None) -> Parallel:
+    if family is None or slide is None:
+        return Parallel(offset)
+    return Parallel(offset, slide.n, slide.weight + load_on(family.model, slide))
 
 
 def parallel_profiles(
@@ -53,8 +68,8 @@ def parallel_profiles(
     for k in range(settings.profiles):
         offset = width * (k / (settings.profiles - 1) - 0.5)
         beside = _bench_beside if family.scale == "bench" else _wall_beside
-        found = beside(problem, family, slide, method, least_dip, offset) if offset else slide
-        profiles.append(Parallel(offset, found.n, found.weight) if found else Parallel(offset))
+        found = beside(problem, family, slide, method, least_dip, offset) if offset else (family, slide)
+        profiles.append(_parallel(offset, *found))
     return profiles
 
 
@@ -75,8 +90,8 @@ def _shared_height(one: Face, other: Face) -> float:
 
 def _bench_beside(
     problem: WallProblem, family: Family, slide: Slide, method: int, least_dip: float, offset: float
-) -> Slide | None:
-    i = int(problem.toes.searchsorted(family.windows["toe"][0]))
+) -> Beside:
+    i = int(family.key)
     own, site = problem.wall.faces[i], problem.site
     slack = 2 * own.height + abs(offset)
     start, end = own.toe_x - slack, max(own.crest_x + 2 * own.height, slide.nodes[-1, 0] + own.height) + slack
@@ -84,7 +99,7 @@ def _bench_beside(
     faces = find_faces(profile, least_dip) if profile else []
     face = max(faces, key=lambda face: _shared_height(face, own), default=None)
     if profile is None or face is None or _shared_height(face, own) <= 0:
-        return None
+        return None, None
     wall = Wall(tuple(faces), problem.wall.surface)
     height = site.project.sections.bench_height or max(problem.bench_heights[i], face.height)
     beside = WallProblem(site, problem.conditions, profile, wall, [height] * len(faces))
@@ -94,11 +109,13 @@ def _bench_beside(
 
 def _search_beside(
     problem: WallProblem, family: Family, slide: Slide, method: int, beside: WallProblem, other: Family
-) -> Slide | None:
+) -> Beside:
     """Polylines are not tried where nothing guides them and they gained nothing on the section itself."""
     if not guide_count(other.model) and slide.n > NO_GAIN * slide.circle_factor:
         other = replace(other, circles_only=True)
-    return other.search(method, near=_seed(problem, family, slide, beside, other), quick=True)
+    if any(subset.least_span for subset in family.subsets):  # chips are passed over there too
+        other = other.only(Subset(least_span=max(subset.least_span for subset in family.subsets))) or other
+    return other, other.search(method, near=_seed(problem, family, slide, beside, other), quick=True)
 
 
 def _seed(problem: WallProblem, family: Family, slide: Slide, beside: WallProblem, other: Family) -> Floats:
@@ -124,7 +141,7 @@ def _seed(problem: WallProblem, family: Family, slide: Slide, beside: WallProble
 
 def _wall_beside(
     problem: WallProblem, family: Family, slide: Slide, method: int, least_dip: float, offset: float
-) -> Slide | None:
+) -> Beside:
     own, site, x = problem.wall.slope, problem.site, problem.profile.x
     slack = abs(offset)
     profile = cut_profile(site.ground, problem.profile.line.moved(0.0, offset), x[0] - slack, x[-1] + slack)
@@ -138,14 +155,15 @@ def _wall_beside(
         ):
             faces.append(face)
     if profile is None or not faces:
-        return None
+        return None, None
     wall = Wall(tuple(faces), problem.wall.surface)
     start = max(extent(profile, wall.slope, (), ())[0], wall.slope.toe_x - (own.toe_x - x[0]))
-    profile = profile.between(min(start, wall.slope.toe_x - 0.1), profile.x[-1])
-    beside = WallProblem(site, problem.conditions, profile, wall, bench_heights(wall, site))
+    profile = profile.between(min(start, wall.slope.toe_x - 0.1, slide.nodes[0, 0]), profile.x[-1])
+    above = () if family.key == BEYOND else problem.above
+    beside = WallProblem(site, problem.conditions, profile, wall, bench_heights(wall, site), above)
     other = beside.family(family.scale)
     if other is None:
-        return None
+        return None, None
     stations = family.stations if len(family.stations) else problem.stations
     stations = stations[(slide.exit <= stations) & (stations <= slide.entry)]
     levels = np.interp(stations, problem.columns["distance"], problem.columns["ground"])
@@ -173,16 +191,13 @@ def outline_profiles(site: Site, conditions: Conditions, survey: Survey, sector:
 
     profiles = []
     for offset in (left.min() + (np.arange(count) + 0.5) / count * np.ptp(left)).tolist():
-        slides = []
+        walls = []
         for section in survey.sections_on(cut_across(site.ground, line.moved(0.0, offset)), "line"):
             faces = tuple(f for f in section.wall.faces if shapely.contains_xy(outline, *section.line.at(f.middle)))
             if faces:
                 wall = Wall(faces, section.wall.surface)
-                profile = section.profile.between(
-                    *extent(section.profile, wall.slope, section.neighbours, load_stretches(section.line, conditions))
-                )
+                profile = cut_to_length(replace(section, wall=wall), conditions)
                 family = WallProblem(site, conditions, profile, wall, [0.0] * len(faces)).family("overall")
-                slides.append(family.search(method) if family else None)
-        worst = min(filter(None, slides), key=lambda slide: slide.n, default=None)
-        profiles.append(Parallel(offset, worst.n, worst.weight) if worst else Parallel(offset))
+                walls.append(_parallel(offset, family, family.search(method) if family else None))
+        profiles.append(min((own for own in walls if own.n > 0), key=lambda own: own.n, default=Parallel(offset)))
     return profiles

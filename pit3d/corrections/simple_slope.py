@@ -46,7 +46,7 @@ def simple_factor(slope: SimpleSlope, angle: float, radius: float = math.inf) ->
     model = Model(*one_material(x, z), strengths, np.empty((0, 4)), NO_BASE, crack_factor=slope.crack_factor)
     _, toe, crest, end = model.columns["distance"]
     low_friction = slope.tan_phi < 0.35  # then the worst circle may come out beyond the toe
-    window = np.array([(0.0, toe, crest, crest, end, OVERALL_SHARE, math.inf, 0.02)], WINDOW)
+    window = np.array([(0.0, toe, crest, crest, 0.0, end, OVERALL_SHARE, math.inf, 0.02)], WINDOW)
     slide = find_slide(
         model,
         window,

@@ -13,6 +13,8 @@ from pit3d.solvers.model import Model
 WHOLE = 0.9  # of the base's length
 THICKEST_CONTACT = 2.0  # m; a slide that goes deeper under a dump is in its foundation (G table 4-2)
 STRAIGHT = 0.04  # of the base's length: how far a plane may stray from its chord
+BEARING = "bearing"
+LEVEL = 0.1  # of a slide's length; one that spans less height has no slope in it to speak of
 
 
 class Mechanism(NamedTuple):
@@ -62,6 +64,12 @@ def mechanism(model: Model, slide: Slide, names: Sequence[str], fills: Collectio
     if fills:
         return Mechanism("dump fill" if lengths @ in_fill > 1 - PART else "dump foundation")
     return Mechanism("mass")
+
+
+def is_bearing(slide: Slide, height: float) -> bool:
+    """Whether a slide under a load, which spans this height, only heaves the level ground beside that load."""
+    length = float(np.ptp(slide.nodes[:, 0]))
+    return height < LEVEL * length and height < slide.slices["height"].max() / 2
 
 
 def _layers_at(model: Model, x: Floats) -> tuple[Records, Floats]:

@@ -1,8 +1,10 @@
 """The dip below which a slope need not be analysed."""
 
+import itertools
 import math
 
-from pit3d.criteria.required import required_factor, seismic_coefficient
+from pit3d.criteria.demands import factor_for
+from pit3d.criteria.required import seismic_coefficient
 from pit3d.search.scales import SCALES
 from pit3d.site.index import FIRST_DUMP
 from pit3d.site.model import Site
@@ -21,12 +23,15 @@ def safe_dip(site: Site, surface: int) -> float:
     }
     bulk = (in_place | geology.fill_materials if kind == "dump" else in_place) - set(geology.palette.planes)
     tan_phi = materials["tan_phi"][sorted(bulk)].min()
-    gradients = []
+    classes, gradients = {geology.palette.classes[material] for material in bulk}, []
     for conditions in site.scenarios:
         water = conditions.water
         wet = water.has_table or water.ru
+        stages = {conditions.rules.stage, *(area.stage for area in conditions.areas)}
         for scale in SCALES:
-            required = required_factor(conditions.rules, kind, scale, 100.0, conditions.earthquake)
+            required = max(
+                factor_for(conditions, kind, scale, 100.0, *pair) for pair in itertools.product(classes, stages)
+            )
             gradients.append(
                 tan_phi * (SEEPAGE if wet else 1) / required - seismic_coefficient(conditions.earthquake, kind, scale)
             )

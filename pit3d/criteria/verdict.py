@@ -1,28 +1,29 @@
 """A slide with its corrections, judged against the required factor."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.corrections.curvature import Curvature, curvature
-from pit3d.corrections.side_restraint import Parallel, parallel_profiles, weighted_factor
-from pit3d.criteria.mechanism import Mechanism, mechanism
-from pit3d.criteria.required import required_factor
+from pit3d.corrections.curvature import Curvature
+from pit3d.corrections.side_restraint import Parallel, load_on, weighted_factor
+from pit3d.criteria.demands import Class
+from pit3d.criteria.mechanism import BEARING, Mechanism, is_bearing, mechanism
 from pit3d.probability.chance import Chance
-from pit3d.search.family import Family
-from pit3d.search.memory import correcting
-from pit3d.search.scales import WallProblem
-from pit3d.search.slide import Slide, solve_surface
+from pit3d.search.family import BEYOND, Family, Stretch
+from pit3d.search.length import reaches_end
+from pit3d.search.scales import ROUNDING, WallProblem
+from pit3d.search.slide import Slide
 from pit3d.sections.survey import Section
 from pit3d.sections.walls import Face
 from pit3d.site.index import TOPOGRAPHY
-from pit3d.solvers.methods import BISHOP, CODES, NAMES
+from pit3d.solvers.methods import NAMES
 
 STATUSES = ("ok", "weak", "unsolved")
 FOUNDATIONS = {"dump foundation": "weak", "dump contact": "weak_contact"}  # by G's definition, since it fails there
-LOADED = "loaded"
+LOADED, NOSE, CHIP, WALL_ABOVE = "loaded", "convex nose", "chip", "takes in the wall above"  # notes
 UNSOLVED_RANK = 1 - 1e-9  # an unsolved place outranks every safe one, and no weak one
 
 
@@ -72,6 +73,15 @@ class Outcome:
         return weighted_factor(self.parallels)
 
     @property
+    def is_chip(self) -> bool:
+        return CHIP in self.notes
+
+    @property
+    def sets_limits(self) -> bool:
+        """Whether it has a say in its wall's limit angles and setback."""
+        return not (self.is_chip or WALL_ABOVE in self.notes)
+
+    @property
     def margin(self) -> float:
         return min(self.n * self.credit / self.required, self.chance.margin if self.chance else math.inf)
 
@@ -97,117 +107,64 @@ def unsolved(problem: WallProblem, family: Family, slope: Face) -> Outcome:
 
 def judge(section: Section, problem: WallProblem, family: Family, slide: Slide) -> Outcome:
     """A family's critical slide, set against the factor that it needs."""
-    site, conditions, kind = problem.site, problem.conditions, section.wall.kind
-    moves = mechanism(
-        family.model, slide, site.geology.palette.names, site.geology.fill_materials if kind == "dump" else ()
-    )
-    required = family.required
-    exit_x, entry_x = slide.nodes[[0, -1], 0].tolist()
-    if kind == "dump" and any(w.kind == "pit" and exit_x < w.slope.middle < entry_x for w in section.neighbours):
-        required = max(required, required_factor(conditions.rules, "pit", "overall", 0.0, conditions.earthquake))
-    if moves.name in FOUNDATIONS:
-        required = max(required, _on_foundation(problem, family, FOUNDATIONS[moves.name]))
+    site, height = problem.site, family.height(slide)
+    fills = site.geology.fill_materials if section.wall.kind == "dump" else ()
+    is_loaded = bool(problem.conditions.loads) and load_on(family.model, slide) > 0
+    moves = mechanism(family.model, slide, site.geology.palette.names, fills)
+    moves = Mechanism(BEARING) if is_loaded and is_bearing(slide, height) else moves
+    is_small = slide.area < section.chip_height**2 or moves.name == BEARING
     deciding = site.project.analysis.methods[0]
     notes = {
         "natural slope": section.wall.surface == TOPOGRAPHY,
-        "part of a wall": section.is_part,
-        LOADED: bool(conditions.loads) and _is_loaded(family, slide),
+        "part of a wall": section.is_part or bool(section.above),
+        WALL_ABOVE: family.key == BEYOND and bool(section.above),
+        CHIP: is_small and height < section.chip_height - ROUNDING,
+        NOSE: section.is_nose,
+        LOADED: is_loaded,
         f"{deciding} has no solution here": NAMES[slide.method] != deciding,
         "reaches the end of the section": family.scale != "bench" and reaches_end(family, slide),
     }
+    start, end = slide.nodes[[0, -1], 0].tolist()
+    required = _required(section, problem, family, slide, moves)
+    if isinstance(family.key, int):  # it speaks for its whole face; a chip does only for one that has no other slide
+        face = problem.wall.faces[family.key]
+        if not notes[CHIP] or face.height < section.chip_height:
+            start, end = min(start, face.toe_x), max(end, face.crest_x)
     return Outcome(
-        conditions.name,
+        problem.conditions.name,
         family.scale,
         required,
-        (exit_x, entry_x),
+        (start, end),
         _setting(family, slide.window),
         slide,
         family.slope(slide),
-        family.height(slide),
+        height,
         moves,
         notes=tuple(note for note, applies in notes.items() if applies),
     )
 
 
-def _on_foundation(problem: WallProblem, family: Family, foundation: str) -> float:
-    """What a dump needs on a foundation of this kind; 0 if the project says what its foundation is."""
-    conditions = problem.conditions
-    if problem.wall.kind != "dump" or conditions.foundation_given:
-        return 0.0
-    rules = conditions.rules.model_copy(update={"dump_foundation": foundation})
-    return required_factor(rules, "dump", family.scale, 0.0, conditions.earthquake)
-
-
-def deeper_slide(
-    section: Section, problem: WallProblem, family: Family, critical: Outcome, method: int
-) -> tuple[Family, Outcome] | None:
-    """A slide under a dump that has a higher factor than the critical one, but needs more, and so has less margin."""
-    needed = _on_foundation(problem, family, "weak")
-    if not (critical.required < needed and critical.n < needed):
-        return None
-    deeper = replace(family, fills=np.array(sorted(problem.site.geology.dump_materials)))
-    slide = deeper.search(method)
-    outcome = judge(section, problem, deeper, slide) if slide else critical
-    return (deeper, outcome) if outcome.margin < critical.margin else None
-
-
-@correcting()
-def corrected(outcome: Outcome, problem: WallProblem, family: Family, least_dip: float) -> Outcome:
-    """The outcome with its curvature gain, its parallel profiles and its factors by the other methods."""
-    slide, analysis = outcome.slide, problem.site.project.analysis
-    if slide is None:
-        return outcome
-    method, *others = (CODES[name] for name in analysis.methods)
-    curved = curvature(problem, family, slide, method, may_gain=not outcome.mechanism.on_weakness)
-    parallels = parallel_profiles(problem, family, slide, method, least_dip)
-    beside = [_by_method(family, slide, other) for other in others]
-    missing = sum(not profile.n > 0 for profile in parallels)
-    notes = {"convex nose": curved.is_nose, f"n_avg_w lacks {missing} of {len(parallels)} profiles": missing > 0}
-    outcome = replace(
-        outcome,
-        curvature=curved,
-        parallels=tuple(parallels),
-        others=tuple(other.n if other else math.nan for other in beside),
-        critical_kh=next((s.critical_kh for s in (slide, *beside) if s and not math.isnan(s.critical_kh)), math.nan),
-        notes=(*outcome.notes, *(note for note, applies in notes.items() if applies)),
-    )
-    return replace(outcome, credit=_credit(outcome, analysis.verdict))
-
-
-def _credit(outcome: Outcome, verdict: str) -> float:
-    """G allows n_avg,w for a loaded slope, and for a straight wall cut by a discontinuity.
-
-    By our own rule it never counts when any of its profiles is unsolved or below 1.
-    """
-    if verdict == "curved":
-        return outcome.curvature.gain
-    cut_straight_wall = outcome.mechanism.on_weakness and math.isinf(outcome.curvature.radius)
-    if (
-        verdict == "weighted"
-        and (LOADED in outcome.notes or cut_straight_wall)
-        and all(p.n >= 1 for p in outcome.parallels)
+def _required(section: Section, problem: WallProblem, family: Family, slide: Slide, moves: Mechanism) -> float:
+    """The greatest factor that is asked of the ground that a slide runs through, and the walls that it takes in."""
+    demands, scale, (start, end) = problem.demands, family.scale, slide.nodes[[0, -1], 0].tolist()
+    where = demands.grounds_of(slide.slices), (start, end)
+    factors = [demands.factor(kind, scale, family.design_height, *where) for kind in problem.kinds(scale)]
+    if section.wall.kind == "dump" and any(
+        w.kind == "pit" and start < w.slope.middle < end for w in section.neighbours
     ):
-        return outcome.n_avg_w / outcome.n
-    return 1.0
+        factors.append(demands.factor("pit", "overall", 0.0, *where))
+    if moves.name in FOUNDATIONS:
+        factors.append(on_foundation(problem, scale, FOUNDATIONS[moves.name], *where))
+    return max(family.required, *factors)
 
 
-def _by_method(family: Family, slide: Slide, method: int) -> Slide | None:
-    """The same surface by another method. Bishop's needs a circle, and takes its own least one."""
-    if method == BISHOP:
-        return family.search(method, near=slide.seeds, quick=True)
-    other = solve_surface(family.model, slide.nodes, method, slide.shape, slide.circle)
-    return other if other.method == method else None
-
-
-def _is_loaded(family: Family, slide: Slide) -> bool:
-    columns = family.model.columns
-    beneath = (columns["distance"][1:] > slide.exit + 0.1) & (columns["distance"][:-1] < slide.entry - 0.1)
-    return bool(columns["surcharge"][:-1][beneath].any())
-
-
-def reaches_end(family: Family, slide: Slide) -> bool:
-    end = family.model.columns["distance"][-1]
-    return bool(end - slide.entry < 0.04 * (end - slide.exit))
+def on_foundation(
+    problem: WallProblem, scale: str, foundation: str, grounds: Collection[Class], stretch: Stretch
+) -> float:
+    """What a dump needs on a foundation of this kind; 0 if the project says what its foundation is."""
+    if problem.wall.kind != "dump" or problem.conditions.foundation_given:
+        return 0.0
+    return problem.demands.factor("dump", scale, 0.0, grounds, stretch, foundation)
 
 
 def _setting(family: Family, number: int) -> Setting:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.analysis import WIDENINGS, SectionAnalysis
-from pit3d.criteria.verdict import Outcome, deeper_slide, judge, reaches_end
+from pit3d.analysis import SectionAnalysis
+from pit3d.criteria.judge import Judge
+from pit3d.criteria.verdict import Outcome
 from pit3d.planning.benches import (
     FLATTEST,
     STEEPEST,
@@ -27,6 +28,7 @@ from pit3d.planning.benches import (
 )
 from pit3d.planning.redesign import Redesign, stacked
 from pit3d.probability.section import judged_by_chance
+from pit3d.search.length import WIDENINGS, reaches_end
 from pit3d.search.scales import bench_heights
 from pit3d.sections.extent import REACH
 from pit3d.sections.walls import Face, Wall
@@ -102,38 +104,44 @@ def _floored(angle: float) -> float:
 def least_margin(
     wall: Redesign, benches: Sequence[float], conditions: Conditions, scale: str | int, quick: bool = False
 ) -> float:
-    """Of the plane factor at one scale, or on the bench of that number. 0 if unsolved; infinite if there is no room."""
-    method = CODES[wall.site.project.analysis.methods[0]]
+    """Of the plane factor at one scale, or on the bench of that number. Chips do not count.
+
+    It is 0 if the wall is unsolved, and infinite if it has no room for such slides.
+    """
+    judge = Judge(wall.new, CODES[wall.site.project.analysis.methods[0]], quick=quick)
     for widening in WIDENINGS:
         problem = wall.problem(conditions, benches, REACH * widening)
-        if isinstance(scale, str):
-            family = problem.family(scale)
-        else:
-            family = problem.bench(scale) if scale < len(problem.bench_heights) and benches[scale] else None
+        family = problem.by_key(scale)
         if family is None or wall.new.wall.slope.height < 0.5:
             return math.inf
-        if (slide := family.search(method, quick=quick)) is None:
+        if (slide := judge.search(family)) is None:
             return 0.0
         at_start = widening == 1 and slide.exit < 0.01 * problem.toes[0]
         if family.scale == "bench" or not (at_start or reaches_end(family, slide)):
             break
-    assert family and slide
-    outcome = judge(wall.new, problem, family, slide)
-    family, outcome = deeper_slide(wall.new, problem, family, outcome, method) or (family, outcome)
-    outcome = judged_by_chance(outcome, problem, family, method)
-    margins = [own.margin for own in (outcome, *structure_of([problem], facings(wall.site, wall.old), scale).outcomes)]
-    higher = problem.beyond() if scale == "overall" else None
-    if higher and (slide := higher.search(method, quick=quick)):
-        margins.append(slide.n / higher.required)
-    return min(margins)
+    assert family
+    found = judge.deciding(problem, family, slide)
+    higher = problem.beyond() if scale == "overall" and not problem.above else None
+    if higher and (slide := judge.search(higher)):
+        found += judge.deciding(problem, higher, slide)
+    outcomes = [judged_by_chance(*own, judge.method) for own in found if own.outcome.sets_limits]
+    outcomes += structure_of([problem], facings(wall.site, wall.old), scale).outcomes
+    return min((outcome.margin for outcome in outcomes), default=math.inf)
 
 
 def find_limits(site: Site, analysis: SectionAnalysis, bench: Bench) -> Limits:
-    """`bench` is the site's usual one. Natural slopes, unsolved walls and parts that pass have no limits."""
-    section, trials = analysis.section, _Trials(site, analysis)
+    """`bench` is the site's usual one.
+
+    Natural slopes, unsolved walls and walls no higher than a chip have no limits. Nor has a section that passes, if it
+    does not show the wall's own angle: a part of a wall, the axis of a nose, or a probe.
+    """
+    section = analysis.section
     unsolved = any(outcome.status == "unsolved" for outcome in analysis.outcomes)
-    left_out = section.wall.surface == TOPOGRAPHY or unsolved or (section.is_part and trials.passes)
-    if left_out or not site.project.analysis.limit_angles:
+    is_scrap = section.wall.slope.height < section.chip_height or not any(o.sets_limits for o in analysis.outcomes)
+    if section.wall.surface == TOPOGRAPHY or unsolved or is_scrap or not site.project.analysis.limit_angles:
+        return Limits()
+    trials = _Trials(site, analysis)
+    if trials.passes and (section.is_part or section.above or section.placement in ("nose", "probe")):
         return Limits()
     return trials.of_one_face() if len(section.wall.faces) == 1 else trials.of_benches(bench)
 
@@ -146,7 +154,7 @@ class _Trials:
         self.site, self.section, self.wall = site, analysis.section, analysis.section.wall
         self.benches = analysis.bench_heights
         self.scenarios = {conditions.name: conditions for conditions in site.scenarios}
-        self.worst_first = sorted(analysis.outcomes, key=lambda outcome: outcome.rank)
+        self.worst_first = sorted((o for o in analysis.outcomes if o.sets_limits), key=lambda outcome: outcome.rank)
         self.is_layered = any(interior.layers.shape[1] > 1 for interior in analysis.interiors.values())
         self.are_berms_wide = not any(
             berm.needed - SHORT_BY > width

@@ -12,8 +12,7 @@ import numpy as np
 
 from pit3d.arrays import Floats
 from pit3d.search.scales import WallProblem
-from pit3d.sections.extent import extent
-from pit3d.sections.interior import load_stretches
+from pit3d.sections.extent import cut_to_length
 from pit3d.sections.profile import DETAIL, Profile
 from pit3d.sections.survey import Section
 from pit3d.sections.walls import Face, Wall
@@ -76,9 +75,8 @@ class Redesign:
     def problem(self, conditions: Conditions, bench_heights: Sequence[float], reach: float) -> WallProblem:
         new = self.new
         conditions = replace(conditions, loads=tuple(map(self._moved, conditions.loads)))
-        start, end = extent(new.profile, new.wall.slope, new.neighbours, load_stretches(new.line, conditions), reach)
-        profile = new.profile.between(min(start, new.wall.slope.toe_x - 0.1), end)
-        return WallProblem(self.site, conditions, profile, new.wall, list(bench_heights[: len(new.wall.faces)]))
+        profile, heights = cut_to_length(new, conditions, reach), list(bench_heights[: len(new.wall.faces)])
+        return WallProblem(self.site, conditions, profile, new.wall, heights, new.above)
 
     def _moved(self, load: Footprint) -> Footprint:
         line, old, new = self.old.line, self.old.wall, self.new.wall

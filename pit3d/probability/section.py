@@ -40,7 +40,7 @@ def with_chance(outcome: Outcome, problem: WallProblem, family: Family, method: 
 
 def judged_by_chance(outcome: Outcome, problem: WallProblem, family: Family, method: int) -> Outcome:
     """The same, but only so far as it could change the verdict."""
-    allowed = allowed_probability(problem, outcome.scale)
+    allowed = allowed_probability(problem, outcome)
     if math.isnan(allowed) or outcome.status != "ok":
         return outcome
     return with_chance(outcome, problem, family, method, allowed)
@@ -49,19 +49,19 @@ def judged_by_chance(outcome: Outcome, problem: WallProblem, family: Family, met
 def judged(outcome: Outcome, problem: WallProblem, factors: Floats) -> Outcome:
     """The outcome with what its samples' factors say."""
     assert problem.site.samples
-    chance = Chance.of(factors, allowed_probability(problem, outcome.scale), problem.site.samples.influences(factors))
+    chance = Chance.of(factors, allowed_probability(problem, outcome), problem.site.samples.influences(factors))
     return replace(outcome, chance=chance, notes=(*outcome.notes, *chance.notes))
 
 
-def allowed_probability(problem: WallProblem, scale: str) -> float:
+def allowed_probability(problem: WallProblem, outcome: Outcome) -> float:
     """NaN if there is no limit, as under an earthquake's force, whose own probability is not known."""
     settings, conditions = problem.site.project.probability, problem.conditions
     if settings is None or conditions.earthquake.is_force:
         return math.nan
     if settings.allowed is not None:
         return settings.allowed
-    limits = probabilistic_limits(conditions.rules, scale)
-    return limits[1] if limits and problem.wall.kind != "dump" else math.nan
+    limits = [probabilistic_limits(rules, outcome.scale) for rules in problem.demands.rules_on(outcome.reach)]
+    return min((own[1] for own in limits if own and problem.wall.kind != "dump"), default=math.nan)
 
 
 def sampled_strengths(problem: WallProblem, mean: Strengths, height: float, scale: str) -> Sampled:

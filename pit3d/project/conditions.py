@@ -5,11 +5,12 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import BeforeValidator, Field
 
 from pit3d.io.source import Surface
-from pit3d.materials import Ru
+from pit3d.materials import GroundClass, Ru
 from pit3d.project.geology import Outline
 from pit3d.schema import Bearing, Force, NotNegative, Number, Point, Positive, Share, Stress, Table
 
 Factor = Annotated[Number, Field(ge=1, le=10)]
+Stage = Literal["design", "operating", "final", "critical", "unmanned"]
 Value = TypeVar("Value")
 Removable = Annotated[Value, BeforeValidator(lambda value: {} if value is False else value)]  # false is an empty table
 
@@ -61,10 +62,19 @@ class Earthquake(Table):
         return self.approach == "force" and bool(self.intensity or self.kh)
 
 
+class StageArea(Table):
+    """A part of the site, in plan, that is at another stage than the rest."""
+
+    name: str = ""
+    stage: Stage
+    outline: Outline
+
+
 class Required(Table):
     standard: Literal["guideline", "guideline_probabilistic", "read_stacey"] = "guideline"
-    stage: Literal["design", "operating", "final", "critical", "unmanned"] = "design"
-    ground: Literal["rock", "sand", "clay"] = "rock"
+    stage: Stage = "design"
+    areas: tuple[StageArea, ...] = ()
+    ground: GroundClass = "rock"
     consequence: Literal["low", "medium", "high"] = "high"
     analogous_data: bool = False
     short_lived_benches: bool = False

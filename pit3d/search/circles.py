@@ -25,7 +25,7 @@ DEEPEST_CRACK = 0.98  # of the entry's height above the exit
 WINDOW = np.dtype(
     [
         (name, "f8")
-        for name in ("exit_from", "toe", "exit_to", "crest", "entry_to", "least_span", "most_span", "least_depth")
+        for name in "exit_from toe exit_to crest entry_from entry_to least_span most_span least_depth".split()
     ]
 )
 
@@ -58,7 +58,7 @@ def span(columns: Records, exit_distance: float, entry_distance: float) -> float
 def fit_to_window(columns: Records, window: Records, trial: Floats) -> bool:
     """Move `trial` into the window, so that a search slides along a bound. False if that cannot be done."""
     trial[EXIT] = min(max(trial[EXIT], window["exit_from"]), window["exit_to"])
-    trial[ENTRY] = min(trial[ENTRY], window["entry_to"])
+    trial[ENTRY] = min(max(trial[ENTRY], window["entry_from"]), window["entry_to"])
     trial[BULGE] = min(max(trial[BULGE], 0.0), 1.0)
     trial[CRACK] = min(max(trial[CRACK], 0.0), 1.0)
     trial[TOE] = min(max(trial[TOE], 0.0), 1.0)

@@ -3,32 +3,89 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from pit3d.arrays import Floats, Ints, Records
 from pit3d.search.circles import span
-from pit3d.search.optimiser import CORNERS, TRIAL_CHORDS, Effort
-from pit3d.search.slide import NO_FILLS, NO_SEEDS, NOWHERE, Slide, find_slide
+from pit3d.search.optimiser import CORNERS, TRIAL_CHORDS, UNPOLISHED, Effort
+from pit3d.search.slide import ANY_MATERIAL, NO_SEEDS, NOWHERE, Slide, find_slide
 from pit3d.sections.walls import Face, Wall
 from pit3d.solvers.model import Model
+
+Stretch = tuple[float, float]  # of a section, from x to x
+EVERYWHERE = (-math.inf, math.inf)
+BEYOND = "beyond"  # the key of the overall slides that take in much higher ground than their wall
+
+
+def scale_of(key: str | int) -> str:
+    """The scale of a family's slides."""
+    return "overall" if key == BEYOND else key if isinstance(key, str) else "bench"
+
+
+class Subset(NamedTuple):
+    """Some of a family's slides. They are searched apart, since its critical slide does not speak for them."""
+
+    materials: tuple[int, ...] = ()  # those that run through these
+    avoids: bool = False  # or those that do not
+    stretch: Stretch = EVERYWHERE  # that pass beneath some of this
+    least_span: float = 0.0
+    most_spans: tuple[float, ...] = ()  # by the face that they come out on
+    required: float = 0.0  # what each of them needs at least
+    earns_credit: bool = True
 
 
 @dataclass(frozen=True)
 class Family:
-    scale: str
+    key: str | int  # a larger scale, BEYOND, or the number of a bench's face
     model: Model
     wall: Wall
     windows: Records
     marks: Floats
-    required: float
+    required: float  # what each of its slides needs at least
     strength_height: float  # the height for which mass cohesion was taken
+    design_height: float  # and that for which the required factor is looked up
     circles_only: bool
     layered: bool  # within reach of these slides
     stations: Floats = field(default_factory=lambda: NOWHERE)  # if there are any, a slide must pass beneath one
-    fills: Ints = field(
-        default_factory=lambda: NO_FILLS
-    )  # if there are any, a slide must run through other materials too
+    subsets: tuple[Subset, ...] = ()  # to which it has been narrowed, in turn
+
+    @property
+    def scale(self) -> str:
+        return scale_of(self.key)
+
+    @property
+    def earns_credit(self) -> bool:
+        return all(subset.earns_credit for subset in self.subsets)
+
+    @property
+    def through(self) -> tuple[Ints, bool]:
+        """The materials that its slides must run through, and whether they must avoid them instead."""
+        last = next((subset for subset in reversed(self.subsets) if subset.materials), None)
+        return (np.array(last.materials), last.avoids) if last else (ANY_MATERIAL, False)
+
+    def only(self, subset: Subset) -> "Family | None":
+        """None if there is no room for such a slide."""
+        columns, windows, marks = self.model.columns, self.windows.copy(), self.marks
+        start, end = np.interp(subset.stretch, columns["x"], columns["distance"])
+        if subset.stretch != EVERYWHERE:
+            windows["entry_from"], windows["exit_to"] = (
+                windows["entry_from"].clip(min=start),
+                windows["exit_to"].clip(max=end),
+            )
+            marks = np.r_[marks, start + (end - start) * np.array([0.1, 0.3, 0.6])]
+        windows["least_span"] = windows["least_span"].clip(min=subset.least_span)
+        if subset.most_spans:
+            toes = np.interp([face.toe_x for face in self.wall.faces], columns["x"], columns["distance"])
+            faces = abs(toes - windows["toe"][:, None]).argmin(axis=1)
+            windows["most_span"] = np.minimum(windows["most_span"], np.array(subset.most_spans)[faces])
+        has_room = (windows["exit_from"] < windows["exit_to"]) & (windows["entry_from"] < windows["entry_to"])
+        has_room &= windows["least_span"] < windows["most_span"]
+        if not has_room.any():
+            return None
+        required, subsets = max(self.required, subset.required), (*self.subsets, subset)
+        return replace(self, windows=windows[has_room], marks=marks, required=required, subsets=subsets)
 
     def search(
         self, method: int, *, near: Floats = NO_SEEDS, axis: float = math.nan, quick: bool = False
@@ -50,18 +107,28 @@ class Family:
         else:
             effort = (2 if len(self.windows) <= 3 else 1, 2 if benched else 5, 4, 7 + 3 * layered)
         detail = (TRIAL_CHORDS, 0 if self.circles_only else CORNERS)
-        find = partial(
-            find_slide,
+        find = partial(self._find, method, axis=axis)
+        # The few trials that pass beneath a station, or that have a solution, may all lie between the first ones.
+        return find(Effort(*effort, *detail), seeds=near) or find(Effort(3, 8, 4, 3, *detail))
+
+    def sketch(self, method: int) -> Slide | None:
+        """A rough critical slide, from a few circles and wedges."""
+        return self._find(method, Effort(1, 2, 2, 1, TRIAL_CHORDS, 0 if self.circles_only else UNPOLISHED))
+
+    def _find(self, method: int, effort: Effort, seeds: Floats = NO_SEEDS, axis: float = math.nan) -> Slide | None:
+        materials, avoids = self.through
+        return find_slide(
             self.model,
             self.windows,
             method,
+            effort,
             marks=self.marks,
             stations=self.stations,
-            fills=self.fills,
+            materials=materials,
+            avoids=avoids,
+            seeds=seeds,
             axis=axis,
         )
-        # The few trials that pass beneath a station, or that have a solution, may all lie between the first ones.
-        return find(Effort(*effort, *detail), seeds=near) or find(Effort(3, 8, 4, 3, *detail))
 
     def beneath(self, stations: Floats) -> "Family":
         return replace(self, stations=stations)

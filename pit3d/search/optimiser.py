@@ -35,8 +35,10 @@ FACTOR, WINDOW_INDEX, ROW = 7, 8, 9  # a row holds a trial, its factor and its w
 FIRST_WEDGES = ((1.0, 0.72, 0.0), (1.0, 0.4, 0.0), (0.6, 0.22, 0.0), (0.6, 0.22, 1.0), (0.45, 0.45, 0.0))
 STEEP_WEDGES = 2
 TRIAL_CHORDS, CORNERS = 16, 9  # of a trial surface, to which the ground's own corners add; and of a free polyline
+UNPOLISHED = 1  # in place of CORNERS: wedges are tried, but no polyline is set free
 MOST_CHAINS = 32
 PART = 0.15  # of a slide's length: with more than this in a material, it runs through it
+ALONG_JOINTS = -1  # in a list of materials: any base that lies along a joint set
 LEAST_HOLLOW = math.radians(8)
 ROUGH, FINE = 1 / 8, 1 / 256  # the pattern's last step, as a share of its first
 
@@ -58,7 +60,8 @@ class Task(NamedTuple):
     method: int
     axis: float  # x of the pit's axis, for the axisymmetric method
     stations: Floats  # distances along the ground; if there are any, a trial must pass beneath one
-    fills: Ints  # materials; if there are any, over PART of a trial's length must lie outside them
+    materials: Ints  # if there are any, over PART of a trial's length must lie in them; ALONG_JOINTS may be one
+    avoids: bool  # no more than PART may, instead
     scratch: Scratch
     spare: Floats  # (3, ROW)
     tally: Floats  # trials solved, and trials with no solution
@@ -74,14 +77,17 @@ def passes_beneath(stations: Floats, exit_distance: float, entry_distance: float
 
 
 @kernel
-def share_outside(table: Records, count: int, materials: Ints) -> float:
+def share_in(table: Records, count: int, materials: Ints) -> float:
+    """The share of a slide's length that lies in some materials."""
     inside = whole = 0.0
     for i in range(count):
         length = table[i]["width"] / table[i]["cos_base"]
         whole += length
         for material in materials:
-            inside += length if table[i]["material"] == material else 0.0
-    return 1 - inside / whole
+            if table[i]["material"] == material or (material == ALONG_JOINTS and table[i]["joint"] >= 0):
+                inside += length
+                break
+    return inside / whole
 
 
 @inner_kernel
@@ -96,7 +102,7 @@ def factor(model: Model, task: Task, window: Records, trial: Floats, chords: int
         arc = trial_arc(model, trial)
         if arc.radius == 0:
             return math.inf
-        if task.method in (BISHOP, AXISYMMETRIC_BISHOP) and not len(task.fills):
+        if task.method in (BISHOP, AXISYMMETRIC_BISHOP) and not len(task.materials):
             count, depth = uniform_slices(model, arc, chords, scratch.work)
             if count and not _is_deep_enough(model, window, depth, cracked):
                 return math.inf
@@ -117,7 +123,7 @@ def solve_nodes(model: Model, task: Task, window: Records, node_count: int, pivo
         depth = max(depth, table[i]["height"])
     if not _is_deep_enough(model, window, depth, cracked):
         return math.inf
-    if len(task.fills) and share_outside(table, count, task.fills) <= PART:
+    if len(task.materials) and (share_in(table, count, task.materials) > PART) == task.avoids:
         return math.inf
     return _counted(task, solve(task.method, model, task.scratch, count, pivot, task.axis)[0])
 
@@ -200,13 +206,14 @@ def _first_trials(
         elif k > effort.exits:
             leaves, sharpness = _next_hollow(columns, window, sharpness)
         else:
-            reach = window["exit_to"] - window["toe"] if k > 0 else window["toe"] - window["exit_from"]
+            middle = min(window["toe"], window["exit_to"])  # a window may lie wholly in front of its toe
+            reach = window["exit_to"] - middle if k > 0 else middle - window["exit_from"]
             share = k / (effort.exits + 1)
-            leaves = window["toe"] + reach * share * (1.0 if k > 0 else -share)
+            leaves = middle + reach * share * (1.0 if k > 0 else -share)
         if k != 0 and leaves == window["toe"]:
             continue
         level = ground_point(columns, leaves)[2]
-        nearest = distance_to_level(columns, leaves, level + window["least_span"])
+        nearest = max(distance_to_level(columns, leaves, level + window["least_span"]), window["entry_from"])
         farthest = min(distance_to_level(columns, leaves, level + window["most_span"]), window["entry_to"])
         beyond = farthest
         if k == 0:  # a slide that is too high from the toe may fit from part way up the face

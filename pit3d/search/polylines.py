@@ -118,7 +118,8 @@ def _factor(model: Model, task: Task, window: Records, state: Floats, count: int
     leaves, enters = state[0, 0], state[count - 1, 0]
     if not (
         window["exit_from"] - 1e-6 <= leaves <= window["exit_to"] + 1e-6
-        and leaves < enters <= window["entry_to"] + 1e-6
+        and window["entry_from"] - 1e-6 <= enters <= window["entry_to"] + 1e-6
+        and leaves < enters
     ):
         return math.inf
     if not window["least_span"] - 1e-6 <= span(model.columns, leaves, enters) <= window["most_span"] + 1e-6:

@@ -6,18 +6,20 @@ scales meet, so no slide that comes out on the wall is left out.
 
 import itertools
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pit3d.arrays import Floats, Records
-from pit3d.criteria.required import required_factor, seismic_coefficient
+from pit3d.criteria.demands import Demands
+from pit3d.criteria.required import seismic_coefficient
 from pit3d.search.circles import WINDOW
-from pit3d.search.family import Family
+from pit3d.search.family import BEYOND, Family, scale_of
 from pit3d.search.slide import NOWHERE
 from pit3d.sections.interior import cut_interior
 from pit3d.sections.profile import Profile
-from pit3d.sections.walls import Wall
+from pit3d.sections.walls import Face, Wall
 from pit3d.site.index import PIT
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
@@ -32,6 +34,7 @@ BENCH_ALLOWANCE = 1.1  # a bench-scale slide may span this much of a bench
 HIGHEST_LONE_BENCH, HIGHEST_BENCH = 30.0, 45.0  # m: for a wall that is one face, and for a face among others
 BURIED_GRADIENT = math.tan(math.radians(30))
 MOST_OUTCROPS = 16
+FARTHER = 1.6  # from one entry that a scout tries to the next
 BEHIND_CREST = np.array([0.0, 0.06, 0.15, 0.3, 0.55, 1.0])  # entries to try, in wall heights
 
 
@@ -39,20 +42,29 @@ class WallProblem:
     """A wall on a profile that has been cut to length."""
 
     def __init__(
-        self, site: Site, conditions: Conditions, profile: Profile, wall: Wall, bench_heights: list[float]
+        self,
+        site: Site,
+        conditions: Conditions,
+        profile: Profile,
+        wall: Wall,
+        bench_heights: list[float],
+        above: tuple[Face, ...] = (),
     ) -> None:
-        """`bench_heights` holds, for each face, the height of its bench, or 0 if it is not one."""
-        self.site, self.conditions, self.profile, self.wall, self.bench_heights = (
-            site,
-            conditions,
-            profile,
-            wall,
-            bench_heights,
-        )
+        """`bench_heights` holds, for each face, the height of its bench, or 0 if it is not one.
+
+        If the wall is only the foot of a higher one, `above` holds the rest of that.
+        """
+        self.site, self.conditions, self.profile, self.wall = site, conditions, profile, wall
+        self.bench_heights, self.above = bench_heights, above
         self.interior = cut_interior(site, profile, conditions, wall.slope.toe_x)
+        self.demands = Demands(conditions, profile, site.geology.palette.classes, self.interior.layers["material"])
         self.columns = self.interior.columns
         self._x, self._distances = self.columns["x"].copy(), self.columns["distance"].copy()
         self.toes, self.crests = self.distance(np.array([*zip(*wall.faces, strict=True)][::2]))
+
+    def under(self, conditions: Conditions) -> "WallProblem":
+        """The same wall under other conditions."""
+        return WallProblem(self.site, conditions, self.profile, self.wall, self.bench_heights, self.above)
 
     def distance(self, x: Floats) -> Floats:
         """Distances along the ground."""
@@ -96,6 +108,23 @@ class WallProblem:
         buried = (x[1:] > slope.toe_x + 0.1) & (x[:-1] < slope.crest_x) & (rises > BURIED_GRADIENT * runs)
         return self.wall.kind == "dump" and bool(rises[buried].sum() > 0.25 * slope.height)
 
+    def kinds(self, scale: str) -> tuple[str, ...]:
+        """The kinds of wall whose required factors the slides of a scale must meet."""
+        return ("dump", "pit") if scale != "bench" and self._buries_wall else (self.wall.kind,)
+
+    def by_key(self, key: str | int) -> Family | None:
+        """The family of a larger scale, of BEYOND, or of the bench of that number; None if the wall has none."""
+        if isinstance(key, str):
+            return self.beyond() if key == BEYOND else self.family(key)
+        return self.bench(key) if key < len(self.bench_heights) and self.bench_heights[key] else None
+
+    def like(self, other: Family) -> Family | None:
+        """The same slides as a family of this wall under other conditions."""
+        family = self.by_key(other.key)
+        for subset in other.subsets:
+            family = family and family.only(subset)
+        return family and family.beneath(other.stations)
+
     def bench(self, i: int) -> Family:
         """The bench-scale slides that come out on face `i`, or just in front of it."""
         face, height = self.wall.faces[i], self.bench_heights[i]
@@ -106,7 +135,7 @@ class WallProblem:
             self.columns["distance"][-1] if len(self._load_edges) or self.interior.layers.shape[1] > 1 else behind[-1]
         )
         marks = np.concatenate([behind[:-1], self.toes[i + 1 : i + 3], self._outcrops])
-        return self._family("bench", window, marks, min(face.height, height))
+        return self._family(i, window, marks, min(face.height, height))
 
     def family(self, scale: str) -> Family | None:
         """The inter-ramp or overall slides; None if the wall has no room for any."""
@@ -114,7 +143,7 @@ class WallProblem:
         windows = []
         top = self.profile.z[self.profile.x >= self.wall.slope.toe_x].max()
         for i, face in enumerate(self.wall.faces):
-            least, most = OVERALL_SHARE * height - ROUNDING, math.inf
+            least, most = OVERALL_SHARE * height - ROUNDING, HIGHER * height if self.above else math.inf
             if scale == "interramp":
                 least, most = BENCH_ALLOWANCE * self.bench_heights[i], least
             if least < most and face.toe_z + least < top:
@@ -126,14 +155,33 @@ class WallProblem:
         )
 
     def beyond(self) -> Family | None:
-        """The overall slides that take in much higher ground too, where that lowers the cohesion of the mass."""
+        """The overall slides that take in much higher ground too.
+
+        They are a family of their own where that lowers the cohesion of the mass, or belongs to a wall above.
+        """
         slope, palette = self.wall.slope, self.site.geology.palette
         height, least = self.profile.z[self.profile.x >= slope.toe_x].max() - slope.toe_z, HIGHER * slope.height
-        if height <= least or not palette.scale_height(height):
+        if height <= least or not (self.above or palette.scale_height(height)):
             return None
         faces = [i for i, face in enumerate(self.wall.faces) if face.toe_z + least < slope.toe_z + height]
         windows = np.array([self._window(i, least, math.inf, slope.height) for i in faces], WINDOW)
-        return self._family("overall", windows, self._marks, float(height))
+        family = self._family(BEYOND, windows, self._marks, float(height))
+        return replace(family, wall=Wall(self.wall.faces + self.above, self.wall.surface))
+
+    def scout(self) -> Family:
+        """Slides of any height, from the toe and from each face in which a weak layer comes out."""
+        slope, family = self.wall.slope, self._of_any_height([0])
+        first = np.isfinite(family.model.tracks).argmax(axis=1)
+        faces = self.crests.searchsorted(self._distances[first[first > 0]])
+        faces = sorted({0, *faces[faces < len(self.crests)].tolist()})
+        behind = slope.height * FARTHER ** np.arange(2, 12)
+        marks = self.distance(slope.crest_x + np.r_[slope.height / 2, behind[behind < self._x[-1] - slope.crest_x]])
+        return replace(self._of_any_height(faces), marks=np.r_[marks, self._outcrops])
+
+    def _of_any_height(self, faces: list[int]) -> Family:
+        height = self.wall.slope.height
+        windows = np.array([self._window(i, 0.0, math.inf, height) for i in faces], WINDOW)
+        return self._family("overall", windows, NOWHERE, height)
 
     @cached_property
     def _marks(self) -> Floats:
@@ -160,13 +208,12 @@ class WallProblem:
         exit_from, crest = self.crests[i - 1] if i else 0.0, self.crests[reach]
         depth = min(self.site.project.analysis.least_depth, 0.1 * height)
         end = self._distances[-1]
-        return exit_from, self.toes[i], self.crests[i], crest, end, least_span, most_span, depth
+        return exit_from, self.toes[i], self.crests[i], crest, 0.0, end, least_span, most_span, depth
 
-    def _family(self, scale: str, windows: Records, marks: Floats, height: float) -> Family:
+    def _family(self, key: str | int, windows: Records, marks: Floats, height: float) -> Family:
+        scale = scale_of(key)
         conditions, analysis, kind = self.conditions, self.site.project.analysis, self.wall.kind
-        required = required_factor(conditions.rules, kind, scale, height, conditions.earthquake)
-        if kind == "dump" and scale != "bench" and self._buries_wall:
-            required = max(required, required_factor(conditions.rules, "pit", scale, height, conditions.earthquake))
+        required = max(self.demands.least(own, scale, height) for own in self.kinds(scale))
         palette, layers = self.site.geology.palette, self.interior.layers
         strengths = palette.strengths(
             height, scale == "bench", self.profile.line.azimuth, conditions.water.ru, conditions.drained
@@ -191,13 +238,14 @@ class WallProblem:
             crack_factor=float(required) if analysis.tension_cracks else 0.0,
         )
         return Family(
-            scale,
+            key,
             model,
             self.wall,
             windows,
             marks,
             required,
             palette.scale_height(height),
+            height,
             analysis.is_circular,
             layered or len(model.tracks) > 0,
         )

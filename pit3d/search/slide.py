@@ -15,6 +15,7 @@ from pit3d.search.optimiser import (
     FIRST_WEDGES,
     ROW,
     STEEP_WEDGES,
+    UNPOLISHED,
     WINDOW_INDEX,
     Effort,
     Task,
@@ -42,7 +43,7 @@ CHORDS = 50  # on a surface whose factor is reported
 WORTH_POLISHING = 1.4  # a wedge this much above the best may still lead below it
 WITH_THRUST = (SPENCER, MORGENSTERN_PRICE, FORCE_POLYGON, SARMA)
 NOWHERE = np.empty(0)
-NO_FILLS = np.empty(0, np.int64)
+ANY_MATERIAL = np.empty(0, np.int64)
 NO_SEEDS = np.empty((0, ROW))
 NO_CIRCLE = (math.nan, math.nan, math.nan)
 
@@ -70,6 +71,11 @@ class Slide(NamedTuple):
     def weight(self) -> float:
         """Of the prism, in kN per metre of wall."""
         return float(self.slices["weight"].sum())
+
+    @property
+    def area(self) -> float:
+        """Of the prism, in m²."""
+        return float(self.slices["height"] @ self.slices["width"])
 
     @property
     def seeds(self) -> Floats:
@@ -104,7 +110,9 @@ class _Kernels:
 
     def __init__(self, model: Model, task: Task, windows: Records, marks: Floats) -> None:
         self.model, self.task, self.windows, self.marks = model, task, windows, marks
-        self.inputs = digest(model, task.method, float(task.axis), task.stations, task.fills, windows, marks)
+        self.inputs = digest(
+            model, task.method, float(task.axis), task.stations, task.materials, task.avoids, windows, marks
+        )
 
     def minimise(self, seeds: Floats, effort: Effort, guide: int) -> Floats:
         problem = self.model, self.task, self.windows, self.marks
@@ -132,7 +140,8 @@ def find_slide(
     *,
     marks: Floats = NOWHERE,
     stations: Floats = NOWHERE,
-    fills: Ints = NO_FILLS,
+    materials: Ints = ANY_MATERIAL,
+    avoids: bool = False,
     seeds: Floats = NO_SEEDS,
     axis: float = math.nan,
 ) -> Slide | None:
@@ -142,12 +151,12 @@ def find_slide(
     not. Bishop's method has only those.
     """
     scratch = new_scratch(model, max(CHORDS, effort.chords) + MOST_CORNERS)
-    task = Task(method, axis, stations, fills, scratch, np.empty((3, ROW)), np.zeros(2))
+    task = Task(method, axis, stations, materials, avoids, scratch, np.empty((3, ROW)), np.zeros(2))
     kernels = _Kernels(model, task, windows, marks)
     row = kernels.minimise(seeds, effort, NONE)
     circle = _from_row(model, task, row, effort)
     found = [circle]
-    if circle and method != AXISYMMETRIC_BISHOP and model.crack_zone + model.crack_factor > 0 and not len(fills):
+    if circle and method != AXISYMMETRIC_BISHOP and model.crack_zone + model.crack_factor > 0 and not len(materials):
         found.append(_fisenko(model, task, windows, circle))
     if effort.corners and method not in (BISHOP, AXISYMMETRIC_BISHOP):
         found += _noncircular(kernels, effort, circle)
@@ -187,6 +196,7 @@ def _fisenko(model: Model, task: Task, windows: Records, circle: Slide) -> Slide
     if not slide.n < circle.n:
         return None
     fits = window["least_span"] <= span(model.columns, slide.exit, slide.entry) <= window["most_span"]
+    fits &= window["entry_from"] <= slide.entry and slide.exit <= window["exit_to"]
     beneath = passes_beneath(task.stations, slide.exit, slide.entry)
     return slide._replace(window=circle.window) if fits and beneath else None
 
@@ -205,6 +215,8 @@ def _noncircular(kernels: _Kernels, effort: Effort, circle: Slide | None) -> Ite
     rows = (kernels.minimise(NO_SEEDS, guided, guide) for guide in range(guide_count(model)))
     starts = sorted(filter(None, (circle, *(_from_row(model, task, row, effort) for row in rows))), key=lambda s: s.n)
     yield from starts
+    if effort.corners == UNPOLISHED:
+        return
     for start in starts[: 1 + effort.starts]:
         if start.n < WORTH_POLISHING * starts[0].n:
             yield from _polished(kernels, effort, start, task.method)

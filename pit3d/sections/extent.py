@@ -5,13 +5,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pit3d.sections.interior import load_stretches
 from pit3d.sections.profile import Profile
+from pit3d.sections.survey import Section
 from pit3d.sections.walls import Face, Wall
+from pit3d.site.scenarios import Conditions
 
 REACH = 1.5  # wall heights
+PAST_THE_EDGE = 12.0  # wall heights; a seam of 5° from the toe has come out on level ground by then
+LONGEST_SLIDE = 2000.0  # m
 FLOOR_STEP = 1.4
 LIGHTEST_ROCK = 15.0  # kN/m³
 TRIFLE = 0.1  # a wall this much lower than the one behind it is, to that wall's section, just uneven floor
+
+
+def cut_to_length(section: Section, conditions: Conditions, reach: float = REACH) -> Profile:
+    """The part of a section's profile in which slides are sought."""
+    slope, line = section.wall.slope, section.line
+    areas = [(start, end, 0.0) for area in conditions.areas for start, end in area.crossings(*line).tolist()]
+    start, end = extent(section.profile, slope, section.neighbours, load_stretches(line, conditions) + areas, reach)
+    ends = [start, slope.toe_x - 0.1, end, *(x for stretch in section.far for x in stretch)]
+    return section.profile.between(min(ends), max(ends))
 
 
 def extent(
@@ -52,8 +66,30 @@ def extent(
     return float(start), end
 
 
-def _opposite_wall(profile: Profile, slope: Face) -> float:
-    level = slope.toe_z + max(0.5, 0.03 * slope.height)
+def farthest(section: Section) -> tuple[float, float]:
+    """The ends of all the ground that a slide of this wall could take with it.
+
+    In front that is up to a lower wall, or to a rise of half the wall's height. Behind it is up to where the ground
+    falls below the toe, or well past the site's edge.
+    """
+    profile, slope = section.profile, section.wall.slope
+    lower = [w.slope for w in section.neighbours if w.slope.crest_x <= slope.toe_x]
+    start = max(
+        [
+            min(profile.x[0], slope.toe_x - PAST_THE_EDGE * slope.height),
+            _opposite_wall(profile, slope, 0.5),
+            *(other.crest_x for other in lower if other.height >= TRIFLE * slope.height),
+        ]
+    )
+    end = max(profile.x[-1] + REACH * slope.height, slope.crest_x + PAST_THE_EDGE * slope.height)
+    end = profile.x[(profile.x > slope.crest_x) & (profile.z < slope.toe_z)].min(initial=end)
+    longest = max(LONGEST_SLIDE, PAST_THE_EDGE * slope.height)
+    return float(max(start, slope.toe_x - longest)), float(min(end, slope.crest_x + longest))
+
+
+def _opposite_wall(profile: Profile, slope: Face, rise: float = 0.03) -> float:
+    """Where the ground in front of a wall has risen by a share of its height."""
+    level = slope.toe_z + max(0.5, rise * slope.height)
     above = np.flatnonzero((profile.x < slope.toe_x) & (profile.z > level))
     if not len(above):
         return -np.inf

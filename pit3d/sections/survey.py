@@ -10,7 +10,7 @@ from pit3d.arrays import Floats, Ints
 from pit3d.compiled import kernel
 from pit3d.sections.profile import Line, Profile, cut_across
 from pit3d.sections.strips import Strip, StripIndex, nearest_segments
-from pit3d.sections.walls import Wall, find_walls
+from pit3d.sections.walls import Face, Wall, find_walls
 from pit3d.site.cells import Cells, build_cells
 from pit3d.site.ground import Ground
 from pit3d.site.index import FIRST_DUMP, TOPOGRAPHY, upward_normals
@@ -30,9 +30,14 @@ class Section:
     profile: Profile  # right across the site
     wall: Wall
     neighbours: tuple[Wall, ...] = field(repr=False)  # every wall that rises along the line
-    placement: str = "normal"  # or "radial", "line", "load", or "infill" for a gap or a face that those leave out
+    placement: str = "normal"  # why it is there; the manual's page on sections lists the reasons
     name: str = ""
     is_part: bool = False  # its wall is only the faces that are square to it
+    is_nose: bool = False  # it runs down the axis of a sharp convex corner
+    chip_height: float = 0.0  # m; a small slide that spans less is a chip
+    above: tuple[Face, ...] = ()  # the rest of the wall, if its own is only the foot of a higher one
+    far: tuple[tuple[float, float], ...] = ()  # stretches beyond its usual ends, that slides were found to reach
+    doubtful: tuple[float, ...] = ()  # distances along it, beneath which a probe found a weak slide
 
     @property
     def line(self) -> Line:

@@ -14,7 +14,7 @@ from pit3d.probability.samples import Samples
 from pit3d.project import Project
 from pit3d.site.geology import Each, Geology, build_geology
 from pit3d.site.ground import Ground, build_ground
-from pit3d.site.scenarios import Conditions, Footprint, build_scenarios
+from pit3d.site.scenarios import Area, Conditions, Footprint, build_scenarios
 from pit3d.site.sheets import Sheet
 
 
@@ -51,6 +51,11 @@ class Site:
     def loads(self) -> list[Footprint]:
         """Those of every scenario."""
         return list({id(load): load for conditions in self.scenarios for load in conditions.loads}.values())
+
+    @property
+    def areas(self) -> list[Area]:
+        """Those of every scenario that are at a stage of their own."""
+        return list({area.outline.tobytes(): area for own in self.scenarios for area in own.areas}.values())
 
 
 class Files:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pit3d.materials import Material
+from pit3d.materials import GroundClass, Material
 from pit3d.solvers.strength import Strengths, envelope_pieces, strengths
 
 Change = Literal["plane", "replaced", "cohesion_factor", "most_cohesion", "disturbance"]
@@ -43,6 +43,14 @@ class Palette:
                 recipe = self._recipes[number - len(self._named)]
                 found += [recipe.host, recipe.other] if recipe.other >= 0 else [recipe.host]
         return [self.names[number] for number in sorted(set(found)) if number < len(self._named)]
+
+    @functools.cached_property
+    def classes(self) -> list[GroundClass | None]:
+        """Each material's class of ground, where the project names one. A mixture has that of its greater part."""
+        classes = [material.ground for material in self._named]
+        for recipe in self._recipes:
+            classes.append(classes[recipe.other if recipe.other >= 0 and recipe.value >= 0.5 else recipe.host])
+        return classes
 
     def is_hoek_brown(self, number: int) -> bool:
         return self.at_scale(1.0, is_bench=False)[number].hoek_brown is not None

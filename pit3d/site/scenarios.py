@@ -20,17 +20,28 @@ LAKE_GRID = 400  # points across the site
 
 
 @dataclass(frozen=True)
-class Footprint:
+class Patch:
+    """A named piece of the site, in plan."""
+
     name: str
     outline: Floats  # (n, 2), about the local origin
-    pressure: float
 
     def crossings(self, x: float, y: float, ux: float, uy: float) -> Floats:
-        """The stretches (n, 2) of a line that lie under the load."""
+        """The stretches (n, 2) of a line that lie inside it."""
         along, left = ((self.outline - (x, y)) @ np.array([[ux, -uy], [uy, ux]])).T
         next_along, next_left = np.roll(along, -1), np.roll(left, -1)
         i = (left >= 0) != (next_left >= 0)
         return np.sort(along[i] + (next_along - along)[i] * left[i] / (left - next_left)[i]).reshape(-1, 2)
+
+
+@dataclass(frozen=True)
+class Footprint(Patch):
+    pressure: float
+
+
+@dataclass(frozen=True)
+class Area(Patch):
+    stage: str
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,8 @@ class Conditions:
     loads: tuple[Footprint, ...]
     earthquake: Earthquake
     rules: Required
+    areas: tuple[Area, ...]  # that are at a stage of their own
+    has_probability: bool
     foundation_given: bool  # else a dump's required factor follows from where it slides
     years: float = 0.0  # for which the walls have weathered
     today: str = ""  # the scenario that this is an aged twin of
@@ -92,14 +105,24 @@ def build_scenarios(project: Project, ground: Ground, read: Reader, each: Each) 
                 lake = None if water.lake is None else _lake(key, water.lake, ground)
             waters[water] = table, lake
         loads = tuple(footprint for own, footprint in footprints if scenario.loads is None or own in scenario.loads)
-        own_rules = rules.model_copy(update=scenario.required.model_dump(exclude_unset=True))
+        own_rules = rules.model_copy(
+            update={key: getattr(scenario.required, key) for key in scenario.required.model_fields_set}
+        )
+        areas: tuple[Area, ...] = ()
+        with each():
+            areas = _areas(
+                "required" if own_rules.areas == rules.areas else f"scenarios.{name}.required", own_rules, ground
+            )
         earthquake = project.earthquake if scenario.earthquake is None else scenario.earthquake
         with each():
             if water.crack_fill and not project.analysis.tension_cracks:
                 raise InputError(f"{key}.crack_fill needs cracks, but analysis.tension_cracks is false. Remove one.")
         drained = scenario.water is not None and not scenario.water.model_fields_set
         given = bool(project.required.dump_foundation or scenario.required.dump_foundation)
-        scenarios.append(Conditions(name, water, drained, *waters[water], loads, earthquake, own_rules, given))
+        is_sampled = project.probability is not None
+        scenarios.append(
+            Conditions(name, water, drained, *waters[water], loads, earthquake, own_rules, areas, is_sampled, given)
+        )
 
     for shaken in [scenario for scenario in scenarios if scenario.earthquake.is_force]:
         if not any(_same_but_static(shaken, other) for other in scenarios):
@@ -131,11 +154,26 @@ def _footprint(key: str, load: Load, ground: Ground) -> Footprint:
         outline = corners @ np.array([(sin, cos), (cos, -sin)]) + load.centre - ground.origin
     else:
         outline = np.array(load.outline) - ground.origin
+    area = _on_site(key, outline, ground).area
+    return Footprint(load.name or key, outline, load.pressure or (load.weight or 0.0) / area)
+
+
+def _areas(table: str, rules: Required, ground: Ground) -> tuple[Area, ...]:
+    areas = []
+    for i, area in enumerate(rules.areas, 1):
+        key, outline = f"{table}.areas[{i}]", np.array(area.outline) - ground.origin
+        _on_site(key, outline, ground)
+        areas.append(Area(area.name or key, outline, area.stage))
+    return tuple(areas)
+
+
+def _on_site(key: str, outline: Floats, ground: Ground) -> shapely.Polygon:
+    """The outline as a polygon. One that is far from the site is refused."""
     polygon, points = plan_polygon(key, outline), ground.index.corners.reshape(-1, 3)
     away = polygon.distance(shapely.box(*points.min(axis=0)[:2], *points.max(axis=0)[:2]))
     if away > 5 * np.ptp(points[:, 2]) + 100:
         raise InputError(f"{key} lies {away:,.0f} m outside the site. Give it in the pit's coordinates.")
-    return Footprint(load.name or key, outline, load.pressure or (load.weight or 0.0) / polygon.area)
+    return polygon
 
 
 def _lake(key: str, level: float, ground: Ground) -> Lake:

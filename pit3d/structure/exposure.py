@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pit3d.arrays import Flags, Floats, Ints, Records, Values
-from pit3d.criteria.required import required_factor, seismic_coefficient
+from pit3d.criteria.required import seismic_coefficient
 from pit3d.materials import JointSet, Material
 from pit3d.search.scales import BENCH_ALLOWANCE, OVERALL_SHARE, ROUNDING, SCALES, WallProblem
 from pit3d.sections.profile import cut_profile
@@ -138,8 +138,22 @@ class Exposure:
                 within = jointed[own.last + 1] - jointed[own.first] >= own.height / 2 - ROUNDING
                 within &= (seen == number).any(axis=(1, 2))[own.first]
                 name = palette.names[number if number < len(problem.site.project.materials) else alike[0]]
-                found += [Rock(number, name, materials[number], strengths, own.take(within))] * bool(within.any())
+                if within.any():
+                    found.append(
+                        Rock(number, name, materials[number], strengths, self._judged(own.take(within), number))
+                    )
         return found
+
+    def _judged(self, slopes: Slopes, material: int) -> Slopes:
+        """With the factors that blocks of a material need. Each is taken to reach half its height behind the crest."""
+        demands, kind = self.problem.demands, self.problem.wall.kind
+        required = [
+            demands.factor(kind, SCALES[scale], height, [demands.classes[material]], (crest - run, crest + height / 2))
+            for scale, height, crest, run in zip(
+                *(v[::3].tolist() for v in (slopes.scale, slopes.height, slopes.crest_x, slopes.run)), strict=True
+            )
+        ]
+        return slopes._replace(required=np.repeat(required, 3))
 
     @cached_property
     def _seen(self) -> Ints:
@@ -169,12 +183,12 @@ class Exposure:
         turns = np.where((first == last)[:, None], turns[first], np.median(turns, axis=0))
         rise = np.interp(crest_x[last] + heights, problem.profile.x, problem.profile.z) - crest_z[last]
         tops = np.degrees(np.arctan2(rise.clip(min=0), heights)) * (last == len(toe_x) - 1)
-        rules, kind, earthquake = problem.conditions.rules, problem.wall.kind, problem.conditions.earthquake
-        required = [required_factor(rules, kind, SCALES[s], h, earthquake) for s, h in zip(scale, heights, strict=True)]
+        kind, earthquake = problem.wall.kind, problem.conditions.earthquake
+        required = np.full(len(first), math.nan)  # it depends on the rock
         kh = np.array([seismic_coefficient(earthquake, kind, name) for name in SCALES])[scale]
         angles = np.degrees(np.arctan2(heights[:, None], runs[:, None] * np.cos(np.radians(turns))))
         directions = (problem.profile.line.azimuth + 180 + turns) % 360
-        alike = first, last, scale, crest_x[last], crest_z[last], heights, runs, tops, np.array(required, float), kh
+        alike = first, last, scale, crest_x[last], crest_z[last], heights, runs, tops, required, kh
         return Slopes._make([*(np.repeat(values, 3) for values in alike), angles.ravel(), directions.ravel()])
 
     def _column(self, x: Floats) -> tuple[Ints, Floats]:

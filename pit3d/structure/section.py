@@ -182,16 +182,18 @@ def _faces(exposure: Exposure, rock: Rock, found: Sequence[_Found]) -> Iterator[
     """Each bench in a rock, with an outcome if more of its crest falls than is allowed."""
     slopes, conditions, rules = rock.slopes, exposure.problem.conditions, exposure.problem.site.project.berm_rules
     assert rules
-    allowed = allowed_failed_share(conditions.rules) if rules.failed_share is None else rules.failed_share
     is_sampled = any(joints.spacing for joints in rock.sets) and not conditions.earthquake.is_force
-    is_sampled &= not isinstance(exposure.only, int) or allowed < 1  # one bench is asked only for its verdict
     wetness = exposure.wetness(rock)
     for face in np.unique(slopes.first[slopes.scale == BENCH]).tolist():
         own = np.flatnonzero(slopes.first == face)
         factors = tuple(min([math.inf, *(f.blocks.n[own].min() for f in found if f.mode == mode)]) for mode in MODES)
         weak = (np.where(f.blocks.n < slopes.required, f.blocks.behind, 0.0)[own].max() for f in found)
         i, falls, outcome = own[0], None, None
-        if is_sampled:
+        stages = exposure.problem.demands.rules_on((exposure.faces[face, 0], exposure.faces[face, 2]))
+        allowed = min(map(allowed_failed_share, stages)) if rules.failed_share is None else rules.failed_share
+        if is_sampled and (
+            allowed < 1 or not isinstance(exposure.only, int)
+        ):  # one bench is asked only for its verdict
             bench = Bench(
                 max(round(2 * slopes.height[i]) / 2, 1.0),
                 min(ANGLE_STEP * math.ceil(slopes.angle[i] / ANGLE_STEP - 0.1), 89.5),

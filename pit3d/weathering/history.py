@@ -14,9 +14,7 @@ from pit3d.weathering.life import last_sound_age
 
 def identity(problem: WallProblem, family: Family) -> tuple[object, ...]:
     """What a family has in common with itself at every age."""
-    conditions, first = problem.conditions, family.windows[0]
-    place = int(abs(problem.toes - first["toe"]).argmin()), float(first["least_span"])
-    return conditions.today or conditions.name, family.scale, place, family.stations.tobytes(), len(family.fills)
+    return problem.conditions.today or problem.conditions.name, family.key, family.subsets, family.stations.tobytes()
 
 
 @dataclass
@@ -32,7 +30,7 @@ class History:
     def at(self, age: float) -> Outcome:
         if age not in self.found:
             problem = self.problem_at(age)
-            family = self._family_of(problem)
+            family = problem.like(self.family) or self.family
             if slide := family.search(self.method):
                 credit = min(outcome.credit for outcome in self.found.values())
                 outcome = replace(judge(self.section, problem, family, slide), credit=credit)
@@ -57,12 +55,3 @@ class History:
         """Least for the family that is weak first, or that comes nearest to it."""
         year = math.inf if math.isnan(self.weak_year) else self.weak_year
         return year, min(outcome.rank for outcome in self.found.values())
-
-    def _family_of(self, problem: WallProblem) -> Family:
-        own, first = self.family, self.family.windows[0]
-        if own.scale == "bench":
-            family = problem.bench(int(abs(problem.toes - first["toe"]).argmin()))
-        else:
-            both = filter(None, (problem.family(own.scale), problem.beyond()))
-            family = min(both, key=lambda other: abs(other.windows["least_span"][0] - first["least_span"]))
-        return replace(family, stations=own.stations, fills=own.fills)

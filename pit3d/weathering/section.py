@@ -89,8 +89,7 @@ def block_years(blocks: Sequence[Outcome], problems: Sequence[WallProblem], faci
 
 
 def _aged(problem: WallProblem, age: float) -> WallProblem:
-    conditions = replace(problem.conditions, years=age)
-    return WallProblem(problem.site, conditions, problem.profile, problem.wall, problem.bench_heights)
+    return problem.under(replace(problem.conditions, years=age))
 
 
 def _histories(

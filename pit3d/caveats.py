@@ -183,6 +183,11 @@ def _overridden_water(site: Site) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def of_probes(failed: int) -> list[str]:
+    warning = f"A fault in pit3d stopped the probing of {failed} place(s) between sections. Please report it."
+    return [warning] * bool(failed)
+
+
 def layout_warnings(site: Site, survey: Survey, sections: Sequence[Section]) -> list[str]:
     """All that can be said without solving."""
     return _of_the_input(site, survey, [not_solved(site, section, "") for section in sections])

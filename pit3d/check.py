@@ -13,7 +13,7 @@ from pit3d import caveats
 from pit3d.errors import InputError
 from pit3d.io.source import Coordinates, Surface
 from pit3d.io.text import read_bytes
-from pit3d.pipeline import sections_of, survey_site
+from pit3d.pipeline import layout_of, survey_site
 from pit3d.project import Project
 from pit3d.project.loading import anchored, read_toml, with_materials
 from pit3d.schema import validated
@@ -124,6 +124,6 @@ def _check_site(project: Project, found: Findings) -> None:
     for sheet in site.sheets:
         with found.noting():
             found.warnings += caveats.check_sheet(sheet, site, survey)
-    found.sections = sections_of(site, survey)
+    found.sections = layout_of(site, survey).sections
     if not found.errors:
         found.warnings += caveats.layout_warnings(site, survey, found.sections)

@@ -5,7 +5,6 @@ import platform
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
-from functools import partial
 from importlib import metadata
 from pathlib import Path
 
@@ -22,14 +21,13 @@ from pit3d.io.cache import CACHE, read_cache
 from pit3d.io.columns import Columns
 from pit3d.io.store import Results
 from pit3d.outputs import RunFolder, output_folder
-from pit3d.planning.benches import site_benches
 from pit3d.probability.failures import failure_tables
 from pit3d.project import Project
 from pit3d.project.loading import load_project
+from pit3d.rounds import Progress, Rounds
 from pit3d.search.memory import Searches
-from pit3d.sections.layout import lay_out
-from pit3d.sections.standing import chip_heights, with_standing
-from pit3d.sections.survey import Section, Survey, default_least_dips
+from pit3d.sections.layout import Layout, lay_out
+from pit3d.sections.survey import Survey, default_least_dips
 from pit3d.site.index import FIRST_DUMP
 from pit3d.site.model import Site, load_site
 from pit3d.solvers.methods import CODES
@@ -38,7 +36,6 @@ from pit3d.tables import build_tables
 from pit3d.view.render import Renderer
 from pit3d.workers import ITEMS_PER_HELPER, LocalCores, Workers, cores
 
-Progress = Callable[[str, int, int], None]
 LARGE_FILE = 200_000  # bytes; such a pit is sure to want a helper, which may as well start while it is read
 
 
@@ -117,7 +114,7 @@ def _analysed(
     report("Placing sections", 0, 1)
     survey = survey_site(site)
     pool.expect(survey.expected_sections * covers_every_wall, task.warm_up)
-    sections = sections_of(site, survey, threads)
+    layout = layout_of(site, survey, threads)
     uncovered = [warning for sheet in site.sheets for warning in caveats.check_sheet(sheet, site, survey)]
     failures = failure_tables(project)
     method = CODES[project.analysis.methods[0]]
@@ -129,23 +126,17 @@ def _analysed(
     folder = hold_folder()
     known |= folder.earlier_searches() if folder and resumes else {}
 
-    def keep(done: int, solved: task.Solved) -> None:
-        if folder:
-            folder.keep({key: answer for key, answer in solved[2].used.items() if key not in known})
-        report("Solving sections", done, len(sections))
-
-    report("Solving sections", 0, len(sections))
-    solve = partial(task.solve, site, survey.least_dips, site_benches(sections, site), known)
-    analyses, limits, memories = zip(*pool.map(solve, sections, keep), strict=True)
+    rounds = Rounds(site, survey, pool, known, folder.keep if folder else None, report)
+    analyses, limits, memories = zip(*rounds.solve(layout), strict=True)
 
     report("Painting the wall", 0, 1)
     tables = build_tables(site, survey, analyses, limits, outlines) | failures
     results = replace(
-        _results(site, survey, analyses, tables, uncovered),
+        _results(site, survey, analyses, tables, uncovered + caveats.of_probes(rounds.failed_places)),
         solved_sections=sum(memory.misses > 0 for memory in memories),
         corrected_sections=sum(memory.correction_misses > 0 == memory.misses for memory in memories),
     )
-    return results, [memory.used for memory in memories], folder
+    return results, rounds.searches, folder
 
 
 def _results(
@@ -175,12 +166,11 @@ def _searches_of(run: Path) -> Searches:
     return read_cache(folder / CACHE)
 
 
-def sections_of(site: Site, survey: Survey, threads: int = 1) -> list[Section]:
-    sections = lay_out(survey, site.project.sections, site.loads, threads)
-    if not sections:
+def layout_of(site: Site, survey: Survey, threads: int = 1) -> Layout:
+    layout = lay_out(site, survey, threads)
+    if not layout.sections:
         raise InputError(_no_wall(site, survey))
-    chips = chip_heights(sections, site.project.sections.bench_height)
-    return [with_standing(section, chips[section.wall.surface]) for section in sections]
+    return layout
 
 
 def survey_site(site: Site) -> Survey:
@@ -190,7 +180,7 @@ def survey_site(site: Site) -> Survey:
         least_dips = [settings.least_dip] * len(surfaces)
     else:
         least_dips = default_least_dips(site.ground, [safe_dip(site, surface) for surface in surfaces])
-    return Survey(site.ground, settings.spacing, least_dips, settings.natural_slopes)
+    return Survey(site.ground, site.geology, settings.spacing, least_dips, settings.natural_slopes)
 
 
 def _no_wall(site: Site, survey: Survey) -> str:

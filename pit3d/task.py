@@ -1,4 +1,4 @@
-"""The unit of work that is handed to other processes: one section, with its limit angles."""
+"""The units of work that are handed to other processes: one section with its limit angles, and one place to probe."""
 
 import traceback
 from dataclasses import replace
@@ -8,6 +8,8 @@ from pit3d.compiled import is_cached
 from pit3d.errors import InputError
 from pit3d.planning.benches import Bench
 from pit3d.planning.limits import Limits, find_limits
+from pit3d.probes.places import Place
+from pit3d.probes.sweep import Finding, sweep
 from pit3d.search.memory import Memory, Searches, remembering
 from pit3d.search.optimiser import minimise
 from pit3d.sections.survey import Section
@@ -15,6 +17,7 @@ from pit3d.site.model import Site
 from pit3d.solvers.model import design_h90_stress
 
 Solved = tuple[SectionAnalysis, Limits, Memory]
+Probed = tuple[list[Finding] | None, Memory]  # None if a fault in pit3d stopped it
 
 
 def is_compiled() -> bool:
@@ -38,3 +41,14 @@ def solve(site: Site, least_dips: list[float], benches: dict[int, Bench], known:
             note = f"{FAILED}{type(error).__name__} in {where.name}, line {where.lineno}: {str(error)[:200]}"
             analysis, limits = not_solved(site, section, note), Limits()
     return analysis, limits, replace(memory, known={})
+
+
+def probe(site: Site, least_dips: list[float], least: float, known: Searches, place: Place) -> Probed:
+    with remembering(known) as memory:
+        try:
+            findings = sweep(site, least_dips, least, place)
+        except (InputError, MemoryError):
+            raise
+        except Exception:  # the run says how many places could not be probed
+            findings = None
+    return findings, replace(memory, known={})

@@ -36,7 +36,7 @@ def searched_and_built(folder, angle, cohesion, seams, strength):
     wall = seam_wall(folder, angle, cohesion, seams, strength)
     site = load_site(wall)
     survey = survey_site(site)
-    (section,) = lay_out(survey, wall.sections, [])
+    (section,) = lay_out(site, survey).sections
     analysis = analyse(site, survey.least_dips, section)
     model = WallProblem(site, site.scenarios[0], analysis.profile, section.wall, [0.0]).family("overall").model
     toe, ground = section.wall.slope.toe_x, np.array(simple_slope(HEIGHT, angle)).T

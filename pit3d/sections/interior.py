@@ -8,6 +8,7 @@ import shapely
 from pit3d.arrays import Flags, Floats, Records
 from pit3d.sections.profile import Line, Profile
 from pit3d.site.cut import crossed_segments
+from pit3d.site.geology import Geology
 from pit3d.site.index import PIT, sample
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
@@ -25,18 +26,26 @@ def cut_interior(site: Site, profile: Profile, conditions: Conditions, toe_x: fl
     start, end = float(profile.x[0]), float(profile.x[-1])
     parts = [
         polyline_segments(profile.x, profile.z, GROUND),
-        *_geology(site, profile),
+        *_bodies(site.geology, profile),
+        *(_behind_face(site, profile, *site.geology.blast) if site.geology.blast else ()),
         *_weathered_zones(site, profile, conditions.years),
         *_water(profile, conditions, toe_x),
     ]
     parts += [
         np.array([(a, p, b, p, LOAD)]) for a, b, p in load_stretches(profile.line, conditions) if a < end and b > start
     ]
-    geology = site.geology
+    return _stacked(site.geology, parts, profile.z.min() - (end - start) / 2)  # no slide within it is deeper
+
+
+def cut_bodies(geology: Geology, profile: Profile, bottom: float) -> Interior:
+    """Only the bodies that have a place of their own, down to a level: no water, loads, blast zone or weathering."""
+    return _stacked(geology, [polyline_segments(profile.x, profile.z, GROUND), *_bodies(geology, profile)], bottom)
+
+
+def _stacked(geology: Geology, parts: list[Floats], bottom: float) -> Interior:
     met = np.zeros(len(geology.keys), np.bool_)
-    bottom = profile.z.min() - (end - start) / 2  # no slide within the section is deeper
     segments = np.concatenate(parts) if len(parts) > 1 else parts[0]
-    return Interior(*stack_columns(segments, geology.changes, geology.default, bottom, met), met)
+    return Interior(*stack_columns(segments, geology.changes, geology.default, float(bottom), met), met)
 
 
 def load_stretches(line: Line, conditions: Conditions) -> list[tuple[float, float, float]]:
@@ -44,8 +53,8 @@ def load_stretches(line: Line, conditions: Conditions) -> list[tuple[float, floa
     return [(a, b, load.pressure) for load in conditions.loads for a, b in load.crossings(*line).tolist()]
 
 
-def _geology(site: Site, profile: Profile) -> list[Floats]:
-    geology, x = site.geology, profile.x
+def _bodies(geology: Geology, profile: Profile) -> list[Floats]:
+    x = profile.x
     along = (*profile.line, float(x[0]), float(x[-1]))
     parts = [np.array([(x[0], level, x[-1], level, body)]) for body, level in geology.levels.items()]
     for body, sheet in geology.sheets.items():
@@ -56,8 +65,6 @@ def _geology(site: Site, profile: Profile) -> list[Floats]:
     if geology.blocks:
         first, blocks = geology.blocks
         parts.append(blocks.segments(*along) + np.array([0, 0, 0, 0, first]))
-    if geology.blast:
-        parts += _behind_face(site, profile, *geology.blast)
     for dump, body in enumerate(geology.fills):
         base, top = profile.levels[:, -1 - dump], profile.levels[:, -2 - dump]
         filled = (top - base)[:-1] + (top - base)[1:] > 0

@@ -1,8 +1,8 @@
 """All the sections of a site, in the layout that the project asks for."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,31 +10,50 @@ from pit3d.arrays import Floats
 from pit3d.errors import InputError
 from pit3d.io.limits import MOST_SECTIONS
 from pit3d.project import SectionLine, Sections
+from pit3d.sections.corners import corner_section, find_corners, with_noses
+from pit3d.sections.geology import geology_sections
 from pit3d.sections.infill import infill_sections
 from pit3d.sections.normal import normal_sections
 from pit3d.sections.profile import Line, cut_across
+from pit3d.sections.standing import chip_heights, with_standing
 from pit3d.sections.survey import SQUARE, Section, Survey
 from pit3d.site.index import PIT
-from pit3d.site.scenarios import Footprint
+from pit3d.site.model import Site
+from pit3d.site.scenarios import Patch
 
 FAN_REACH = 60.0  # degrees; a face that a fan cuts more obliquely than this gets a section of its own
 FEWEST_RAYS = 16
 
 
-def lay_out(survey: Survey, settings: Sections, loads: Sequence[Footprint] = (), cores: int = 1) -> list[Section]:
-    """The sections, clockwise from north about the middle of the walls: pit, dumps, loads, then the user's own."""
-    if not survey.is_wall.any():
-        return []
+class Layout(NamedTuple):
+    sections: list[Section]
+    hollows: list[Section]  # down the axes of concave corners; they are only probed
+
+
+def lay_out(site: Site, survey: Survey, cores: int = 1) -> Layout:
+    """The sections, clockwise from north about the middle of the walls: pit, dumps, loads, areas, the user's own."""
+    settings = site.project.sections
     sections: list[Section] = []
-    if settings.layout != "lines":
+    hollows: list[Section] = []
+    if settings.layout != "lines" and survey.is_wall.any():
         _check_count(survey)
-        radial = settings.layout == "radial"
+        radial, corners = settings.layout == "radial", find_corners(survey)
+        joints = [
+            (own.dip, own.dip_direction) for material in site.project.materials.values() for own in material.joints
+        ]
         sections = _radial_sections(survey, settings) if radial else normal_sections(survey, cores)
-        sections = _clockwise(sections + infill_sections(survey, sections, FAN_REACH if radial else SQUARE))
-        sections += filter(None, (_through_load(survey, load) for load in loads))
-    for number, line in enumerate(settings.lines, 1):
+        sections += infill_sections(survey, sections, FAN_REACH if radial else SQUARE)
+        sections += geology_sections(survey, sections)
+        sections = _clockwise(with_noses(survey, sections, corners, joints))
+        sections += filter(None, (_through_patch(survey, load, "load") for load in site.loads))
+        sections += filter(None, (_through_patch(survey, area, "area") for area in site.areas))
+        hollows += filter(None, (corner_section(survey, corner) for corner in corners if corner.turn < 0))
+    for number, line in enumerate(settings.lines if survey.is_wall.any() else (), 1):
         sections += _on_users_line(survey, line, number)
-    return sections
+    chips = chip_heights(sections, settings.bench_height)
+    return Layout(
+        *([with_standing(own, chips.get(own.wall.surface, 0.0)) for own in group] for group in (sections, hollows))
+    )
 
 
 def _check_count(survey: Survey) -> None:
@@ -84,10 +103,10 @@ def _floor_centre(survey: Survey) -> Floats:
     return volumes @ cells.centres[pit, :2] / volumes.sum()
 
 
-def _through_load(survey: Survey, load: Footprint) -> Section | None:
-    """Square to the nearest wall below a load, through its middle; a footprint may be narrower than the spacing."""
+def _through_patch(survey: Survey, patch: Patch, placement: str) -> Section | None:
+    """Square to the nearest wall below a load or an area, through its middle; it may be narrower than the spacing."""
     cells, wall = survey.cells, np.flatnonzero(survey.is_wall)
-    centre = load.outline.mean(axis=0)
+    centre = patch.outline.mean(axis=0)
     towards = centre - cells.centres[wall, :2]
     away = np.hypot(*towards.T)
     away[np.einsum("ij,ij->i", towards, cells.uphill[wall]) < 0.5 * away] = math.inf
@@ -96,10 +115,10 @@ def _through_load(survey: Survey, load: Footprint) -> Section | None:
     direction, section = cells.uphill[wall[away.argmin()]], None
     for _ in range(2):
         profile = cut_across(survey.ground, Line.through(centre, direction))
-        below = [s for s in survey.sections_on(profile, "load") if s.wall.slope.toe_x < 0]
+        below = [s for s in survey.sections_on(profile, placement) if s.wall.slope.toe_x < 0]
         section = below[-1] if below else section
         direction = survey.uphill(section) if section else direction
-    return section and replace(section, name=load.name)
+    return section and replace(section, name=patch.name)
 
 
 def _on_users_line(survey: Survey, given: SectionLine, number: int) -> list[Section]:

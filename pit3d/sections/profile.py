@@ -41,6 +41,10 @@ class Line(NamedTuple):
     def moved(self, along: float, left: float = 0.0) -> "Line":
         return Line(self.x + along * self.ux - left * self.uy, self.y + along * self.uy + left * self.ux, *self[2:])
 
+    def to_the_left(self) -> "Line":
+        """The line square to this one, through the same point."""
+        return Line(self.x, self.y, -self.uy, self.ux)
+
     def at(self, along: float | Floats) -> Floats:
         """Points in plan, (..., 2)."""
         return np.multiply.outer(along, self[2:]) + self[:2]

@@ -12,14 +12,17 @@ from pit3d.sections.profile import Line, Profile, cut_across
 from pit3d.sections.strips import Strip, StripIndex, nearest_segments
 from pit3d.sections.walls import Face, Wall, find_walls
 from pit3d.site.cells import Cells, build_cells
+from pit3d.site.geology import Geology
 from pit3d.site.ground import Ground
 from pit3d.site.index import FIRST_DUMP, TOPOGRAPHY, upward_normals
+from pit3d.site.rock import rock_at
 
 DIP_RANGE = (8.0, 25.0)  # degrees; the least dip of a face is kept above a ramp's, and below that of loose fill
 FLATTEST_DUMP = 3.0  # degrees, for a dump that is mostly flatter than a ramp
 REACH = 0.7  # of the spacing: how far to each side a section stands for the wall
 SQUARE = 25.0  # degrees; a face cut at up to this angle from its dip direction is seen nearly at its true dip
 GENTLE = 45.0  # degrees, of dip and of facing
+ROCK_STEP = 0.25  # m between the points of a face at which its material is looked up
 STEEPER = 8.0  # degrees; a section does not stand for a face that is this much steeper than the one it cuts
 
 
@@ -52,11 +55,39 @@ class Section:
         return np.column_stack([x[:-1], z[:-1], x[1:], z[1:]])[within]
 
 
+def sections_on(
+    ground: Ground, profile: Profile | None, least_dips: list[float], natural_slopes: bool, placement: str
+) -> list[Section]:
+    """A section for each wall that rises along a profile."""
+    if profile is None:
+        return []
+    walls = tuple(find_walls(ground, profile, least_dips))
+    return [Section(profile, wall, walls, placement) for wall in walls if natural_slopes or wall.surface != TOPOGRAPHY]
+
+
+def section_like(ground: Ground, least_dips: list[float], wall: Wall, line: Line, placement: str) -> Section | None:
+    """The section of the same wall as another's, on a line beside that one whose distances start abreast of it."""
+    slope, slack = wall.slope, 10 + wall.slope.height / 2
+
+    def shared_height(section: Section) -> float:
+        own = section.wall.slope
+        is_abreast = own.toe_x < slope.crest_x + slack and own.crest_x > slope.toe_x - slack
+        shared = min(own.crest_z, slope.crest_z) - max(own.toe_z, slope.toe_z)
+        return shared + slack if is_abreast and section.wall.surface == wall.surface else 0.0
+
+    best = max(
+        sections_on(ground, cut_across(ground, line), least_dips, True, placement), key=shared_height, default=None
+    )
+    return best if best and shared_height(best) > 0 else None
+
+
 class Survey:
     """The ground in cells, and which of them are wall."""
 
-    def __init__(self, ground: Ground, spacing: float, least_dips: list[float], natural_slopes: bool) -> None:
-        self.ground, self.least_dips = ground, least_dips
+    def __init__(
+        self, ground: Ground, geology: Geology, spacing: float, least_dips: list[float], natural_slopes: bool
+    ) -> None:
+        self.ground, self.geology, self.least_dips = ground, geology, least_dips
         self.natural_slopes = natural_slopes
         index = ground.index
         is_steep = _dips(upward_normals(index.corners)) >= np.array(least_dips)[index.surface]
@@ -83,13 +114,21 @@ class Survey:
         height = np.ptp(cells.points[cells.triangles[wall], 2]) if wall.any() else 0.0
         return float(self.elevations[wall].sum() / max(height, 1.0) / self.spacing)
 
+    @cached_property
+    def rocks(self) -> Ints | None:
+        """The material in each cell of wall that is not fill, else -1; None if the site has only one."""
+        geology, cells = self.geology, self.cells
+        if not (geology.levels or geology.sheets or geology.has_local_bodies):
+            return None
+        rocks, own = np.full(len(cells.areas), -1), self.is_wall & (self.surface < FIRST_DUMP)
+        rocks[own] = rock_at(geology, cells.centres[own])
+        return rocks
+
     def sections_on(self, profile: Profile | None, placement: str) -> list[Section]:
-        """A section for each wall that rises along a profile."""
-        if profile is None:
-            return []
-        walls = tuple(find_walls(self.ground, profile, self.least_dips))
-        wanted = [wall for wall in walls if self.natural_slopes or wall.surface != TOPOGRAPHY]
-        return [Section(profile, wall, walls, placement) for wall in wanted]
+        return sections_on(self.ground, profile, self.least_dips, self.natural_slopes, placement)
+
+    def section_like(self, wall: Wall, line: Line, placement: str) -> Section | None:
+        return section_like(self.ground, self.least_dips, wall, line, placement)
 
     def section_at(self, point: Floats, direction: Floats, placement: str) -> Section | None:
         """The section of the wall that a point lies on."""
@@ -102,14 +141,14 @@ class Survey:
         """The line straight up a cell's slope."""
         return Line.through(self.cells.centres[cell], self.cells.uphill[cell])
 
-    def uphill(self, section: Section) -> Floats:
-        """The mean direction into the wall about a section: square to its smoothed contour."""
-        slope = section.wall.slope
+    def uphill(self, section: Section, line: Line | None = None) -> Floats:
+        """The mean direction into the wall about a section, or a `line` beside it: square to its smoothed contour."""
+        slope, line = section.wall.slope, line or section.line
         half_width = max(REACH * self.spacing, 0.2 * slope.height)
-        strip = self.wall_index.beside(section.line, slope.toe_x - 2, slope.crest_x + 2, half_width)
+        strip = self.wall_index.beside(line, slope.toe_x - 2, slope.crest_x + 2, half_width)
         cells = self.cells.uphill, self.elevations, self.surface
-        total = np.array(_sum_uphill(*cells, strip, float(half_width), section.wall.surface, *section.line[2:]))
-        return total / np.hypot(*total) if total.any() else section.line.direction
+        total = np.array(_sum_uphill(*cells, strip, float(half_width), section.wall.surface, *line[2:]))
+        return total / np.hypot(*total) if total.any() else line.direction
 
     def obliquity(self, section: Section) -> float:
         """Degrees between a section and the square to its wall."""
@@ -125,6 +164,25 @@ class Survey:
         strip = self.wall_index.beside(section.line, slope.toe_x - 2, slope.crest_x + 2, REACH * self.spacing)
         level = np.interp(strip.along, profile.x, profile.z)
         return strip.cells[abs(self.cells.centres[strip.cells, 2] - level) < 3 + strip.aside]
+
+    def in_rock_of(self, section: Section) -> Ints:
+        """The wall cells beside a section whose own material it cuts, in a face at about their level."""
+        strip, segments = self.strip(section, REACH * self.spacing), section.face_segments
+        levels = self.cells.centres[strip.cells, 2]
+        is_beside = nearest_segments(segments, strip.along, levels, 1.0)[2] <= 3 + 1.5 * strip.aside
+        if self.rocks is None:
+            return strip.cells[is_beside]
+        counts = np.ceil(np.hypot(*(segments[:, 2:] - segments[:, :2]).T) / ROCK_STEP).astype(int)
+        shares = (np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts.repeat(counts)
+        ends = segments.repeat(counts, axis=0)
+        x, z = (ends[:, :2] + shares[:, None] * (ends[:, 2:] - ends[:, :2])).T
+        cut, rocks = rock_at(self.geology, np.column_stack([section.line.at(x), z])), self.rocks[strip.cells]
+        matches = rocks < 0
+        for rock in np.unique(cut) if section.wall.kind == "pit" else ():
+            own, there = rocks == rock, np.sort(z[cut == rock])
+            tolerance = 2 + 0.5 * strip.aside[own]
+            matches[own] = there.searchsorted(levels[own] - tolerance) < there.searchsorted(levels[own] + tolerance)
+        return strip.cells[is_beside & matches]
 
     def covered_by(self, section: Section, square: float = SQUARE) -> Ints:
         """The wall cells that a section stands for: near it, facing its way, and no steeper than it shows them."""

@@ -44,9 +44,15 @@ class Geology:
     blast: tuple[int, float] | None = None  # and its depth
     weathering: dict[str, int] = field(default_factory=dict)  # by rock, the body of its weathered zone, if it has one
     rocks: dict[int, str] = field(default_factory=dict)  # by material, the rock of [weathering] that it is a state of
+    planes: set[int] = field(default_factory=set)  # the bodies of seams, faults and dump contacts
     fills: list[int] = field(default_factory=list)  # for each dump, oldest first
     contacts: dict[int, tuple[int, float]] = field(default_factory=dict)  # by dump, with the thickness
     fill_materials: set[int] = field(default_factory=set)
+
+    @property
+    def has_local_bodies(self) -> bool:
+        """Whether any body may end underground."""
+        return bool(self.solids or self.blocks or any(sheet.beyond == "absent" for sheet in self.sheets.values()))
 
     @property
     def dump_materials(self) -> set[int]:
@@ -130,6 +136,7 @@ class _Builder:
                 return self._derive(f"{name} ({kind})", Recipe(own, "plane", 1.0, own))
             return self._derive(f"{label} in {names[host]}", Recipe(host, "plane", persistence, own))
 
+        self.geology.planes.add(len(self.changes))
         return self._add(key, in_host)
 
     def _layer(self, body: int, layer: Layer) -> None:

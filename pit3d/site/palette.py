@@ -9,6 +9,7 @@ import numpy as np
 
 from pit3d.materials import GroundClass, Material
 from pit3d.solvers.strength import Strengths, envelope_pieces, strengths
+from pit3d.solvers.tracks import STRESSES
 
 Change = Literal["plane", "replaced", "cohesion_factor", "most_cohesion", "disturbance"]
 FACE_STRESS = 100.0  # kPa
@@ -64,6 +65,21 @@ class Palette:
         """In shear, near a bench's face."""
         pieces = envelope_pieces(self.at_scale(15.0, is_bench=False)[number])
         return float(pieces[max(int(pieces[:, 0].searchsorted(FACE_STRESS)) - 1, 0), 1:] @ (1, FACE_STRESS))
+
+    def is_weaker(self, one: int, other: int) -> bool:
+        """Whether one material has less shear strength than another, at any depth that a slide may have."""
+        return bool((self._shear_strengths[one] < self._shear_strengths[other]).any())
+
+    @functools.cached_property
+    def _shear_strengths(self) -> np.ndarray:
+        """For each material, at each of STRESSES. An ru, and joints, count against it."""
+        table = []
+        for material in self.at_scale(15.0, is_bench=False):
+            pieces, normal = envelope_pieces(material), np.array(STRESSES) * (1 - (material.ru or 0.0))
+            own = pieces[(pieces[:, 0].searchsorted(normal) - 1).clip(min=0)]
+            joints = [j.cohesion + normal * math.tan(math.radians(j.friction_angle)) for j in material.joints]
+            table.append(np.min([own[:, 1] + normal * own[:, 2], *joints], axis=0))
+        return np.array(table)
 
     @property
     def planes(self) -> list[int]:

@@ -104,7 +104,8 @@ class Judge:
         if critical.required < needed and critical.n < needed:
             geology = problem.site.geology
             yield Subset(tuple(m for m in range(len(geology.palette.names)) if m not in geology.dump_materials))
-        yield from (Subset(stretch=stretch) for stretch in self.section.far)
+        start, end = critical.reach
+        yield from (Subset(stretch=far) for far in self.section.far if end < far[0] or start > far[1])
 
     def _credited(self, outcome: Outcome, problem: WallProblem, family: Family) -> Outcome:
         if self.verdict == "plane":

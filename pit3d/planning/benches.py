@@ -43,8 +43,10 @@ def usual_bench(faces: Sequence[Face]) -> Bench:
 def site_benches(sections: Sequence[Section], site: Site) -> dict[int, Bench]:
     """The usual bench of each surface, down to 5° and to the half metre, so that a local edit leaves it alone."""
     faces: dict[int, list[Face]] = {}
-    for wall in (section.wall for section in sections):
-        faces.setdefault(wall.surface, []).extend(itertools.compress(wall.faces, bench_heights(wall, site)))
+    for section in sections:
+        wall, benches = section.wall, faces.setdefault(section.wall.surface, [])
+        if section.placement != "nose":  # its faces are flatter than the design's
+            benches.extend(itertools.compress(wall.faces, bench_heights(wall, site)))
     return {
         surface: Bench(5.0 * math.floor((angle + 0.5) / 5), round(2 * height) / 2)
         for surface, (angle, height) in zip(faces, map(usual_bench, faces.values()), strict=True)

@@ -21,4 +21,4 @@ def chosen_sections(findings: Sequence[Finding], least: float, areas: Floats) ->
     while waiting := [finding for finding in waiting if left[finding.cells].any()]:
         chosen.append(max(waiting, key=lambda finding: round(left[finding.cells].sum(), 3)))
         left[chosen[-1].cells] = 0.0
-    return [replace(own.section, doubtful=tuple(np.unique(own.distances).tolist())) for own in chosen]
+    return [replace(own.section, doubtful=tuple(np.unique(own.ends).tolist())) for own in chosen]

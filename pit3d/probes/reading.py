@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
+from pit3d.arrays import Flags, Floats, Ints
 from pit3d.criteria.credit import discontinuities
-from pit3d.criteria.judge import Found, Judge, passes_beneath
+from pit3d.criteria.judge import Found, Judge
 from pit3d.criteria.swath import in_swath, painted_reach
 from pit3d.probes.places import PLANES, Place, Watched, least_margin
 from pit3d.search.family import BEYOND, Family
@@ -21,7 +21,8 @@ from pit3d.site.model import Site
 from pit3d.solvers.methods import CODES
 
 CLEARLY_WEAK = 0.98  # a margin that earns a section of its own; nearer to 1 is within the scatter of searches
-QUICK_ERROR = 1.08  # a quick search within this of a margin that matters is done again in full
+QUICK_ERROR = 1.05  # a quick search within this of a margin that matters is done again in full
+FIRST_STRIDE = 8.0  # m; about a cell
 ACROSS = 0.65  # the part of a plane's normal that may point across a section; with more, the section only grazes it
 
 
@@ -32,6 +33,7 @@ class Reading(NamedTuple):
     passing: float = math.inf  # the least margin beneath ground that passes so far
     least: float = math.inf  # of all that were found
     cells: Ints = np.empty(0, np.int64)  # those that pass so far, and have a clearly weak slide beneath them
+    ends: Floats = np.empty(0)  # the distances of the first and last of those above each slide
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,8 @@ class Probe:
         problem, readings = self._problem(watched.scenario), [Reading()]
         for family in self._families(problem, watched):
             readings += self._read(problem, family, watched)
-        rough, passing, least, cells = zip(*readings, strict=True)
-        return Reading(min(rough), min(passing), min(least), np.concatenate(cells))
-
-    def distances_of(self, cells: Ints) -> Floats:
-        """Along the line, of some cells of its swath."""
-        return self._swath[1][np.isin(self._swath[0], cells)]
+        rough, passing, least, cells, ends = zip(*readings, strict=True)
+        return Reading(min(rough), min(passing), min(least), np.concatenate(cells), np.concatenate(ends))
 
     @cached_property
     def _swath(self) -> tuple[Ints, Floats]:
@@ -87,38 +85,60 @@ class Probe:
 
     def _read(self, problem: WallProblem, family: Family, watched: Watched) -> list[Reading]:
         """Until no passing cell is left that a weak slide of the family passes beneath."""
-        (cells, x), may_be_least = self._swath, watched.may_be_least
+        cells, x = self._swath
         inside = (x > problem.profile.x[0]) & (x < problem.profile.x[-1]) & watched.may_fail
         if isinstance(family.key, int):
             face = self.section.wall.faces[family.key]
             inside &= (face.toe_x <= x) & (x <= face.crest_x + face.height)
         cells, x, readings = cells[inside], x[inside], list[Reading]()
-        is_whole = may_be_least or family.scale == "bench"
-        while len(cells) or (may_be_least and not readings):
-            stations = problem.distance(x)
-            searched = family if is_whole else family.beneath(_thinned(stations))
-            rough, found = self._search(problem, searched, max(self.least, 1.0) if may_be_least else 1.0)
-            is_hit, settled, passing = np.zeros(len(cells), bool), np.zeros(len(cells), bool), math.inf
-            for outcome in (own.outcome for own in found if own.outcome.slide):
-                start, end = painted_reach(self.section, outcome)
-                beneath = (start <= x) & (x <= end)
-                is_hit |= beneath & (outcome.margin < CLEARLY_WEAK)
-                passing = min(passing, outcome.margin) if beneath.any() or outcome.margin >= 1 else passing
-                settled |= passes_beneath(outcome.slide, stations) if outcome.slide else False
-            readings.append(Reading(rough, passing, least_margin(own.outcome for own in found), cells[is_hit]))
-            is_weak = any(own.outcome.margin < CLEARLY_WEAK for own in found)
-            if family.scale == "bench" or not is_weak or not (is_whole or (is_hit | settled).any()):
+        if watched.may_be_least or (len(cells) and family.scale == "bench"):
+            reading, settled = self._reading(problem, family, cells, x, watched.may_be_least)
+            if family.scale == "bench" or reading.least >= CLEARLY_WEAK:
+                return [reading]
+            cells, x, readings = cells[~settled], x[~settled], [reading._replace(passing=math.inf)]
+        # The worst slide beneath any of them takes in only the nearest. So after a weak one, farther ones are asked.
+        stride, weak = 0.0, np.empty(0)
+        while len(cells):
+            is_asked = abs(x[:, None] - weak).min(axis=1, initial=math.inf) > stride
+            stations = _thinned(problem.distance(x[is_asked])) if is_asked.any() else None
+            reading, settled = Reading(), is_asked
+            if stations is not None:
+                reading, settled = self._reading(problem, family.beneath(stations), cells, x, False)
+                readings.append(reading if stride == 0 else reading._replace(rough=math.inf))
+            if len(reading.cells):
+                stride, weak = max(2 * stride, FIRST_STRIDE), np.r_[weak, reading.ends]
+            elif is_asked.all():
                 break
-            cells, x, is_whole = cells[~(is_hit | settled)], x[~(is_hit | settled)], False
+            else:
+                stride, settled = stride / 4 if stride > FIRST_STRIDE else 0.0, is_asked
+            cells, x = cells[~settled], x[~settled]
         return readings
 
-    def _search(self, problem: WallProblem, family: Family, matters: float) -> tuple[float, list[Found]]:
-        """The least margin by a quick search, and the deciding slides: by a full one, if that comes near to matter."""
+    def _reading(
+        self, problem: WallProblem, family: Family, cells: Ints, x: Floats, may_be_least: bool
+    ) -> tuple[Reading, Flags]:
+        """Of one search; and which of the cells, at these distances, lie above a weak slide that it found."""
+        rough, found = self._search(problem, family, may_be_least)
+        is_hit, passing, ends = np.zeros(len(cells), bool), math.inf, list[float]()
+        for outcome in (own.outcome for own in found if own.outcome.slide):
+            start, end = painted_reach(self.section, outcome)
+            beneath = (start <= x) & (x <= end)
+            passing = min(passing, outcome.margin) if beneath.any() or outcome.margin >= 1 else passing
+            if outcome.margin < CLEARLY_WEAK and beneath.any():
+                is_hit |= beneath
+                ends += np.clip([x[beneath].min(), x[beneath].max()], *outcome.reach).tolist()
+        return Reading(
+            rough, passing, least_margin(own.outcome for own in found), cells[is_hit], np.array(ends)
+        ), is_hit
+
+    def _search(self, problem: WallProblem, family: Family, may_be_least: bool) -> tuple[float, list[Found]]:
+        """The least plane margin by a quick search, and the deciding slides: by a full one, if that leaves a doubt."""
         analysis = self.site.project.analysis
         judge = Judge(self.section, CODES[analysis.methods[0]], quick=True)
         found = self._solved(judge, problem, family)
-        rough = min((own.outcome.margin for own in found), default=math.inf)
-        if rough < QUICK_ERROR * matters:
+        rough = least_margin(own.outcome for own in found)
+        is_proved = rough < CLEARLY_WEAK and analysis.verdict == "plane"
+        if (rough < QUICK_ERROR and not is_proved) or (may_be_least and rough < QUICK_ERROR * self.least):
             judge = replace(judge, verdict=analysis.verdict, least_dip=self.least_dip, quick=False)
             found = self._solved(judge, problem, family)
         return rough, found

@@ -36,7 +36,7 @@ class Finding(NamedTuple):
     section: Section
     least: float  # margin
     cells: Ints  # that pass so far, and have a weak slide beneath them here
-    distances: Floats  # of those along it
+    ends: Floats  # distances along it, between which those lie
 
 
 def sweep(site: Site, least_dips: list[float], least: float, place: Place) -> list[Finding]:
@@ -48,7 +48,8 @@ def sweep(site: Site, least_dips: list[float], least: float, place: Place) -> li
         square, *turned = lines.read([Pose(place.own, turn) for turn in (0.0, *turns)], watched)
         for turn, reading in zip(turns, turned, strict=True):
             gain = max(square.rough - reading.rough, 0.0) if square.rough < math.inf else 0.0
-            if _may_matter(reading, spread + gain, watched, least):
+            may_be_least = gain > (1 - LOWER) * least and _may_be_least(reading, spread, watched, least)
+            if may_be_least or _may_fail(reading, spread + gain, watched):
                 _along_the_wall(lines, watched, turn)
         margin, pose = lines.weakest(watched)
         if margin < (WORTH_REFINING if watched.may_be_least and spread > (1 - LOWER) * least else LOWER) * least:
@@ -63,18 +64,23 @@ def _along_the_wall(lines: "_Lines", watched: Watched, turn: float) -> float:
     readings = lines.read([Pose(k, turn) for k in first], watched)
     margins = [reading.rough for reading in readings if reading.rough < math.inf] or [0.0]
     spread = min(max(margins), 1.5 * min(margins)) - min(margins)  # one far above the rest says no more than this
-    matter = [_may_matter(reading, spread, watched, lines.least) for reading in readings]
+    matter = [_may_fail(reading, spread, watched) for reading in readings]
+    lowest = min(range(len(first)), key=lambda k: readings[k].least)
+    matter[lowest] |= _may_be_least(readings[lowest], spread, watched, lines.least)
     for k in range(len(first) - 1):
         if matter[k] or matter[k + 1]:
             lines.read([Pose(between, turn) for between in range(first[k] + 1, first[k + 1])], watched)
     return spread
 
 
-def _may_matter(reading: Reading, spread: float, watched: Watched, least: float) -> bool:
-    """Whether a line beside one that was read may be weak beneath ground that passes, or hold the least margin."""
+def _may_fail(reading: Reading, spread: float, watched: Watched) -> bool:
+    """Whether a line beside one that was read may be weak beneath ground that passes."""
     is_blind = reading.passing == math.inf and watched.margin < CLOSE
-    may_fail = watched.may_fail and (is_blind or reading.passing - BETWEEN * spread < CLEARLY_WEAK)
-    return may_fail or (watched.may_be_least and reading.least - BETWEEN * spread < LOWER * least)
+    return watched.may_fail and (is_blind or reading.passing - BETWEEN * spread < CLEARLY_WEAK)
+
+
+def _may_be_least(reading: Reading, spread: float, watched: Watched, least: float) -> bool:
+    return watched.may_be_least and reading.least - spread < LOWER * least
 
 
 def _refine(lines: "_Lines", watched: Watched, margin: float, pose: Pose) -> None:
@@ -128,7 +134,9 @@ class _Lines:
             cells = np.unique(np.concatenate([reading.cells for reading in readings]))
             least = min(reading.least for reading in readings)
             if probe and (len(cells) or least < LOWER * self.least):
-                found.append(Finding(probe.section, least, cells, probe.distances_of(cells)))
+                found.append(
+                    Finding(probe.section, least, cells, np.concatenate([reading.ends for reading in readings]))
+                )
         return found
 
     def _probe(self, pose: Pose) -> Probe | None:

@@ -1,4 +1,4 @@
-"""A run's work, in its three rounds: the sections, the probes between them, and the sections that those call for."""
+"""A run's work, in rounds: the sections, the probes between them, and the sections that those call for."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -6,17 +6,22 @@ from functools import partial
 from typing import Any, TypeVar
 
 from pit3d import task
+from pit3d.analysis import SectionAnalysis
 from pit3d.planning.benches import site_benches
-from pit3d.probes.choice import chosen_sections
+from pit3d.probes.choice import covering_sections
+from pit3d.probes.least import LOWER, best_leads, follow
 from pit3d.probes.places import least_margin, places_to_probe
+from pit3d.probes.sweep import sweep
 from pit3d.search.memory import Searches
 from pit3d.sections.layout import Layout
-from pit3d.sections.survey import Survey
+from pit3d.sections.survey import Section, Survey
 from pit3d.site.model import Site
 from pit3d.workers import Workers
 
 Progress = Callable[[str, int, int], None]
-Answer = TypeVar("Answer", task.Solved, task.Probed)
+Item = TypeVar("Item")
+Found = TypeVar("Found")
+Answer = TypeVar("Answer", bound=tuple[Any, ...])  # which ends in the task's Memory
 
 
 @dataclass
@@ -35,15 +40,25 @@ class Rounds:
         site, least_dips = self.site, self.survey.least_dips
         solve = partial(task.solve, site, least_dips, site_benches(layout.sections, site), self.known)
         solved = self._map("Solving sections", solve, layout.sections)
+        return solved + self._map("Adding sections", solve, self._probed([own for own, _, _ in solved], layout.hollows))
 
-        analyses = [analysis for analysis, _, _ in solved]
+    def _probed(self, analyses: Sequence[SectionAnalysis], hollows: Sequence[Section]) -> list[Section]:
+        """The lines that show what the sections do not: a lower least margin, or weak ground that passes so far."""
+        site, least_dips = self.site, self.survey.least_dips
         least = least_margin(outcome for analysis in analyses for outcome in analysis.outcomes)
-        places = places_to_probe(site, self.survey, analyses, layout.hollows, least)
-        probed = self._map("Probing between them", partial(task.probe, site, least_dips, least, self.known), places)
-        self.failed_places = sum(findings is None for findings, _ in probed)
+        places = places_to_probe(site, self.survey, analyses, hollows, least)
+        swept = self._attempted("Probing between them", partial(sweep, site, least_dips, least), places)
+        leads = best_leads([lead for own in swept for lead in own.leads], least)
+        followed = self._attempted("Refining the weakest", partial(follow, site, least_dips), leads)
+        margin, weakest = min(followed, key=lambda own: own[0], default=(least, None))
+        covering = covering_sections([finding for own in swept for finding in own.findings], self.survey.cells.areas)
+        is_new = weakest and margin < LOWER * least and all(own.line != weakest.line for own in covering)
+        return [weakest, *covering] if weakest and is_new else covering
 
-        findings = [finding for found, _ in probed for finding in found or ()]
-        return solved + self._map("Adding sections", solve, chosen_sections(findings, least, self.survey.cells.areas))
+    def _attempted(self, stage: str, work: Callable[[Item], Found], items: Sequence[Item]) -> list[Found]:
+        answers = [answer for answer, _ in self._map(stage, partial(task.attempt, work, self.known), items)]
+        self.failed_places += sum(answer is None for answer in answers)
+        return [answer for answer in answers if answer is not None]
 
     def _map(self, stage: str, function: Callable[[Any], Answer], items: Sequence[Any]) -> list[Answer]:
         def arrived(done: int, answer: Answer) -> None:

@@ -1,15 +1,15 @@
-"""The units of work that are handed to other processes: one section with its limit angles, and one place to probe."""
+"""The units of work that are handed to other processes: one section with its limit angles, or one probing."""
 
 import traceback
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from pit3d.analysis import FAILED, SectionAnalysis, analyse, not_solved
 from pit3d.compiled import is_cached
 from pit3d.errors import InputError
 from pit3d.planning.benches import Bench
 from pit3d.planning.limits import Limits, find_limits
-from pit3d.probes.places import Place
-from pit3d.probes.sweep import Finding, sweep
 from pit3d.search.memory import Memory, Searches, remembering
 from pit3d.search.optimiser import minimise
 from pit3d.sections.survey import Section
@@ -17,7 +17,8 @@ from pit3d.site.model import Site
 from pit3d.solvers.model import design_h90_stress
 
 Solved = tuple[SectionAnalysis, Limits, Memory]
-Probed = tuple[list[Finding] | None, Memory]  # None if a fault in pit3d stopped it
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 
 def is_compiled() -> bool:
@@ -43,12 +44,13 @@ def solve(site: Site, least_dips: list[float], benches: dict[int, Bench], known:
     return analysis, limits, replace(memory, known={})
 
 
-def probe(site: Site, least_dips: list[float], least: float, known: Searches, place: Place) -> Probed:
+def attempt(work: Callable[[Item], Answer], known: Searches, item: Item) -> tuple[Answer | None, Memory]:
+    """Work that adds to a run, as probing does. Its answer is None if a fault in pit3d stops it."""
     with remembering(known) as memory:
         try:
-            findings = sweep(site, least_dips, least, place)
+            answer = work(item)
         except (InputError, MemoryError):
             raise
-        except Exception:  # the run says how many places could not be probed
-            findings = None
-    return findings, replace(memory, known={})
+        except Exception:  # the run says how often this happened
+            answer = None
+    return answer, replace(memory, known={})

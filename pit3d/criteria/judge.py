@@ -6,7 +6,7 @@ less than others do, or earns a credit that others do not, those others are sear
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -42,10 +42,12 @@ class Judge:
     method: int
     verdict: str = "plane"  # which credit is taken
     least_dip: float = 0.0  # of a face on the parallel profiles, which only a credit needs
-    quick: bool = False
+    effort: Literal["full", "quick", "sketch"] = "full"
 
     def search(self, family: Family) -> Slide | None:
-        return family.search(self.method, quick=self.quick)
+        if self.effort == "sketch":
+            return family.sketch(self.method)
+        return family.search(self.method, quick=self.effort == "quick")
 
     def deciding(self, problem: WallProblem, family: Family, slide: Slide | None) -> list[Found]:
         """A family's critical `slide`, then the critical one of each subset that it does not speak for."""

@@ -108,7 +108,7 @@ def least_margin(
 
     It is 0 if the wall is unsolved, and infinite if it has no room for such slides.
     """
-    judge = Judge(wall.new, CODES[wall.site.project.analysis.methods[0]], quick=quick)
+    judge = Judge(wall.new, CODES[wall.site.project.analysis.methods[0]], effort="quick" if quick else "full")
     for widening in WIDENINGS:
         problem = wall.problem(conditions, benches, REACH * widening)
         family = problem.by_key(scale)

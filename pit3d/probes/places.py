@@ -51,6 +51,7 @@ class Place:
     length: tuple[float, float]  # of the section, from x to x
     watched: list[Watched]
     sensitivity: float
+    has_bodies: bool  # dykes, lenses or the like, whose edges may run any way
     cells: Ints  # those about it that pass so far
     centres: Floats
     is_wall: Flags
@@ -83,15 +84,20 @@ def places_to_probe(
     index = StripIndex(survey.cells.centres, passing, survey.spacing)
     lengths = {id(analysis.section): analysis.profile.x[[0, -1]].tolist() for analysis in analyses}
     places, swath = [], swath_width(survey.spacing)
-    for host, shares, own, sensitivity in zip(hosts, _shares(survey, hosts), watched, sharpest, strict=True):
+    for host, shares, own, sensitivity, near in zip(
+        hosts, _shares(survey, hosts), watched, sharpest, beside, strict=True
+    ):
         slope = host.wall.slope
         start, end = lengths.get(id(host), (slope.toe_x - slope.height, slope.crest_x + slope.height))
         aside = max(map(abs, shares)) + 2 * swath + 0.5 * max(host.wall.middle - start, end - host.wall.middle)
         cells = index.beside(host.line, start, end, aside).cells if own else passing[:0]
         if own := [each for each in own if len(cells) or each.may_be_least]:
+            has_bodies = any(_has_bodies(site, analyses[k]) for k in near)
             lines, middle = _lines(survey, host, *shares)
             centres, is_wall = survey.cells.centres[cells], survey.is_wall[cells]
-            places.append(Place(host, lines, middle, (start, end), own, sensitivity, cells, centres, is_wall, swath))
+            places.append(
+                Place(host, lines, middle, (start, end), own, sensitivity, has_bodies, cells, centres, is_wall, swath)
+            )
     return places
 
 
@@ -110,16 +116,25 @@ def _neighbours(survey: Survey, hosts: Sequence[Section], analyses: Sequence[Sec
     return near
 
 
+def _met(analysis: SectionAnalysis) -> set[int]:
+    """The bodies of the geology that a section cuts."""
+    return set(np.flatnonzero(np.any([interior.met for interior in analysis.interiors.values()], axis=0)).tolist())
+
+
+def _has_bodies(site: Site, analysis: SectionAnalysis) -> bool:
+    """Whether a section cuts a domain, a solid or a block model."""
+    geology = site.geology
+    widespread = {*geology.levels, *geology.sheets, *geology.planes, *geology.fills, *geology.weathering.values()}
+    return bool(_met(analysis) - widespread - ({geology.blast[0]} if geology.blast else set()))
+
+
 def _sensitivity(site: Site, analysis: SectionAnalysis) -> float:
-    geology, interiors = site.geology, analysis.interiors.values()
-    met = set(np.flatnonzero(np.any([interior.met for interior in interiors], axis=0)).tolist())
-    if met & geology.planes or site.project.is_jointed:
+    interiors = analysis.interiors.values()
+    if _met(analysis) & site.geology.planes or site.project.is_jointed:
         return PLANES
-    lining = {*geology.levels, *geology.sheets, *geology.fills, *geology.weathering.values()}
-    lining |= {geology.blast[0]} if geology.blast else set()
-    if met - lining or site.areas or any(interior.columns["surcharge"].any() for interior in interiors):
+    if _has_bodies(site, analysis) or site.areas:
         return BODIES
-    if any(_is_buried(interior.layers["material"]) for interior in interiors):
+    if any(own.columns["surcharge"].any() or _is_buried(own.layers["material"]) for own in interiors):
         return BODIES
     is_wet = any(conditions.water.has_table or conditions.lake for conditions in site.scenarios)
     return LAYERS if is_wet or any(interior.layers.shape[1] > 1 for interior in interiors) else ONE_ROCK

@@ -16,6 +16,7 @@ from pit3d.solvers.model import Model
 
 Stretch = tuple[float, float]  # of a section, from x to x
 EVERYWHERE = (-math.inf, math.inf)
+SKETCH_CHORDS = 8
 BEYOND = "beyond"  # the key of the overall slides that take in much higher ground than their wall
 
 
@@ -113,7 +114,8 @@ class Family:
 
     def sketch(self, method: int) -> Slide | None:
         """A rough critical slide, from a few circles and wedges."""
-        return self._find(method, Effort(1, 2, 2, 1, TRIAL_CHORDS, 0 if self.circles_only else UNPOLISHED))
+        entries, starts = (4, 1 + self.layered) if self.scale == "bench" else (2, 1)
+        return self._find(method, Effort(1, entries, 2, starts, SKETCH_CHORDS, 0 if self.circles_only else UNPOLISHED))
 
     def _find(self, method: int, effort: Effort, seeds: Floats = NO_SEEDS, axis: float = math.nan) -> Slide | None:
         materials, avoids = self.through

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from pit3d.analysis import FAILED, SectionAnalysis, not_solved
+from pit3d.criteria.verdict import WALL_ABOVE
 from pit3d.io.columns import Columns
 from pit3d.planning.benches import FLATTEST
 from pit3d.probability import caveats as probability
+from pit3d.probes.places import TURN
 from pit3d.sections.survey import Section, Survey
+from pit3d.site import caveats as inputs
 from pit3d.site.index import FIRST_DUMP, PIT, TOPOGRAPHY
 from pit3d.site.model import Site
-from pit3d.site.scenarios import Conditions
+from pit3d.site.scenarios import Conditions, Patch
 from pit3d.site.sheets import Sheet
 from pit3d.solvers.strength import STRIKE_LIMIT, apparent_dip
 from pit3d.structure import caveats as structure
@@ -30,6 +33,7 @@ STANDARDS = {
     "guideline_probabilistic": "those of the guideline's table 4-4 at the {stage} stage",
     "read_stacey": "Read and Stacey's for a {consequence} consequence of failure",
 }
+GREATER_OF_BOTH = "the greater of the guideline's tables 4-1 and 4-4 for {ground} at the {stage} stage"
 
 
 def assumptions(site: Site, survey: Survey) -> tuple[str, ...]:
@@ -42,6 +46,8 @@ def assumptions(site: Site, survey: Survey) -> tuple[str, ...]:
         if (value := getattr(rules, key))
     )
     cracks = "tension cracks down to H90" if analysis.tension_cracks else "no tension cracks"
+    lacks_probability = rules.standard == "guideline_probabilistic" and project.probability is None
+    standard = GREATER_OF_BOTH if lacks_probability else STANDARDS[rules.standard]
     roles = {TOPOGRAPHY: "topography", PIT: "pit"}
     dips = (f"{survey.least_dips[s]:g}° ({roles.get(s, 'dump')})" for s in np.unique(survey.surface).tolist())
     if len(site.scenarios) == 1:
@@ -59,14 +65,28 @@ def assumptions(site: Site, survey: Survey) -> tuple[str, ...]:
         *probability.assumptions(site),
         *weathering.assumptions(site),
         f"Verdicts are on {VERDICTS[analysis.verdict]}.",
-        f"Required factors are {STANDARDS[rules.standard].format(**rules.model_dump())}"
+        f"Required factors are {standard.format(**rules.model_dump())}"
         + (f", except the project's own: {own}." if own else "."),
+        *_of_places(site),
         "The curvature gain is from the project's Δα table."
         if project.curvature.delta_alpha
         else "The curvature gain is computed by axisymmetric Bishop, in place of the guideline's chart.",
         f"Ground flatter than {' or '.join(dict.fromkeys(dips))} is not taken as a face"
         + ("." if project.sections.natural_slopes else ", nor is any natural slope."),
     )
+
+
+def _of_places(site: Site) -> list[str]:
+    """What is required of some ground only, and where slides were sought."""
+    found = [
+        f"A slide with over 15% of its base in {name} needs the factors for {material.ground}."
+        for name, material in site.project.materials.items()
+        if material.ground
+    ]
+    found += [f"A slide beneath {area.name} needs the factors of the {area.stage} stage." for area in site.areas]
+    if site.project.sections.layout != "lines":
+        found.append(f"Slides move within {TURN:g}° of square to the wall, or along the axis of a corner.")
+    return found
 
 
 def _geology(site: Site) -> str:
@@ -142,7 +162,9 @@ def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
         if given and all(c["water"].max() < c["ground"].min() - 0.5 * np.ptp(c["ground"]) for c in columns):
             found.append(f"In scenario {conditions.name} the water table lies far below every wall. Check its levels.")
         rules = conditions.rules
+        has_tables = not all((rules.bench, rules.interramp, rules.overall)) and rules.standard != "read_stacey"
         idle = {
+            "areas": not (has_tables or surfaces.dumps or conditions.earthquake.is_force),
             "seismic": rules.seismic and not any(other.earthquake.is_force for other in site.scenarios),
             "consequence": rules.standard != "read_stacey",
             "stage": rules.standard == "read_stacey" and not surfaces.dumps and not conditions.earthquake.is_force,
@@ -152,14 +174,25 @@ def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
             for key, unused in idle.items()
             if unused and key in rules.model_fields_set
         ]
-    for load in site.loads:
-        if not any(
-            a.profile.x[0] < end and start < a.profile.x[-1]
-            for a in analyses
-            for start, end in load.crossings(*a.section.line)
-        ):
-            found.append(f"No section passes under the load {load.name}, so it changes nothing. Check where it stands.")
+    found += [
+        f"No section passes under the load {load.name}, so it changes nothing. Check where it stands."
+        for load in site.loads
+        if not _is_crossed(load, analyses)
+    ]
+    found += [
+        f"No section passes under the area {area.name}, so it changes nothing. Draw it over the wall that it concerns."
+        for area in site.areas
+        if not _is_crossed(area, analyses)
+    ]
     return list(dict.fromkeys(found))
+
+
+def _is_crossed(patch: Patch, analyses: Sequence[SectionAnalysis]) -> bool:
+    return any(
+        analysis.profile.x[0] < end and start < analysis.profile.x[-1]
+        for analysis in analyses
+        for start, end in patch.crossings(*analysis.section.line)
+    )
 
 
 def _overridden_water(site: Site) -> list[str]:
@@ -201,6 +234,7 @@ def _of_the_input(site: Site, survey: Survey, analyses: Sequence[SectionAnalysis
     ]
     found += _unused(site, analyses) + _overridden_water(site)
     pit, walls = project.surfaces.pit, [analysis.section.wall for analysis in analyses]
+    found += inputs.warnings(site, survey, walls, [own for analysis in analyses for own in analysis.interiors.values()])
     heights = [face.height for wall in walls if wall.surface == PIT and len(wall.faces) > 2 for face in wall.faces]
     if pit and not (pit.units or project.files.units or site.is_shell) and heights and np.median(heights) > HIGH_BENCH:
         found.append(
@@ -234,6 +268,17 @@ def warnings(
     if len(noses):
         found.append(
             f"{len(noses)} pit section(s) lie on a convex nose, which may be weaker than a plane section shows."
+        )
+    slides = tables["slides"]
+    is_shared = (np.char.find(slides["notes"], WALL_ABOVE) >= 0) & (slides["status"] == "weak")
+    if unmended := [
+        str(number)
+        for number in np.unique(slides["sector"][is_shared]).tolist()
+        if not tables["sectors"]["step_back"][number - 1] > 0 and site.project.analysis.limit_angles
+    ]:
+        found.append(
+            f"In sector(s) {' '.join(unmended)} a weak slide takes in a low wall and the higher one behind it. "
+            "The limit angles and the setback are those of each wall alone, and do not mend it."
         )
     if at_end := np.count_nonzero(np.char.find(rows["notes"], "reaches the end") >= 0):
         found.append(

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from pit3d.criteria.mechanism import mechanism
+from pit3d.criteria.mechanism import BEARING, mechanism
 from pit3d.errors import InputError
 from pit3d.io.case import Case
 from pit3d.schema import OTHER_METHODS
-from pit3d.search.case import CaseSearch
+from pit3d.search.case import CaseSearch, Models
 from pit3d.search.case_windows import crest_before
 from pit3d.search.slide import NO_CIRCLE, Slide, solve_surface
 from pit3d.solvers.methods import ALGEBRAIC, NAMES, SARMA
@@ -42,6 +42,7 @@ class SectionResult:
     unsolved_trials: int = 0
     warnings: tuple[str, ...] = ()
     limit_height: float = math.nan  # m, by the variational method
+    bearing_n: float = math.nan  # of a failure in bearing under a load, where that is below the slope's own n
 
 
 def solve_section(
@@ -117,6 +118,21 @@ def _by_slices(problem: CaseSearch) -> SectionResult:
         warning = "No surface has a driving force and a solution."
         return SectionResult(math.nan, "unsolved", problem.name, warnings=(warning,))
     slide, sign = critical
+    result = _critical_result(problem, models, slide, sign)
+    if result.mechanism != BEARING or problem.case.limits or not problem.is_searched:
+        return result
+    problem.pass_over_bearing(models)
+    if (critical := problem.critical(models)) is None:
+        return result
+    own = _critical_result(problem, models, *critical)
+    warning = (
+        f"The ground under the load at x = {result.surface[-1][0]:.1f} has n = {result.n:.3f} in bearing. That is a "
+        "failure of level ground, so the slope's own slide is given. Check the footing apart."
+    )
+    return replace(own, bearing_n=result.n, warnings=(*own.warnings, warning))
+
+
+def _critical_result(problem: CaseSearch, models: Models, slide: Slide, sign: int) -> SectionResult:
     kh = slide.critical_kh
     for _ in range(4 if problem.is_searched and slide.method == SARMA else 0):  # shaking draws the slide deeper
         shaken = kh > 0 and problem.critical({own: model._replace(kh=kh) for own, model in models.items()})

@@ -14,6 +14,7 @@ from pit3d.corrections.side_restraint import Parallel, weighted_factor
 from pit3d.criteria.sectors import draped_outlines, find_reserves, find_sectors
 from pit3d.criteria.verdict import Outcome
 from pit3d.io.columns import Columns, from_records
+from pit3d.planning.benches import STEEPEST
 from pit3d.planning.limits import Limits, Stack
 from pit3d.probability import tables as probability
 from pit3d.schema import METHODS
@@ -32,22 +33,23 @@ ROW_COLUMNS = (
     "radius delta_alpha prism_weight required status margin uncapped_ratio nose slide_bottom slide_top crack_depth "
     "scenario mechanism follows prism_width setback overall_limit interramp_limit step_back"
 ).split()
+LAST_ROW_COLUMNS = "obliquity placement name slide notes chip curved_limit".split()
 
 _BY_UNIT = {
     "m": "toe_x toe_y toe_z crest_x crest_y crest_z height radius slide_bottom slide_top crack_depth distance offset "
     "toe_distance crest_distance centre_distance centre_z arc_radius berm_width tops prism_width "
     "start end base_start base_end ground_start ground_end water_start water_end exit_from exit_to entry_to "
     "least_span most_span least_depth strength_height spacing setback step_back x y z_min z_max bench_height "
-    "base du dz displacement limit_height",
+    "chip_height base du dz displacement limit_height",
     "degree": "azimuth angle delta_alpha obliquity overall_limit interramp_limit face_angle overall_angle "
-    "interramp_angle design_angle direction",
+    "curved_limit interramp_angle design_angle direction",
     "m3": "volume",
     "t": "tonnes extra_tonnes",
     "t/m": "tonnes_per_metre",
     "kPa": "surcharge",
     "kN/m": "prism_weight",
-    "1": "difference plastic_strain factor n n_curved n_avg_w required margin uncapped_ratio kh critical_kh "
-    + " ".join(f"n_{m}" for m in METHODS),
+    "1": "difference plastic_strain factor n n_curved n_avg_w required margin uncapped_ratio kh critical_kh n_bench "
+    "n_interramp n_overall " + " ".join(f"n_{m}" for m in METHODS),
 }
 UNITS = SLICE_UNITS | {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
 UNITS |= structure.UNITS | probability.UNITS | weathering.UNITS
@@ -156,6 +158,7 @@ def _section(site: Site, survey: Survey, analysis: SectionAnalysis, limits: Limi
         "ramps": len(section.wall.ramps),
         "zone": section.wall.surface,
         "spacing": float(survey.spacing),
+        "chip_height": section.chip_height,
         "setback": analysis.setback,
         "overall_limit": limits.overall,
         "interramp_limit": limits.interramp,
@@ -294,11 +297,12 @@ def _slide(site: Site, analysis: SectionAnalysis, outcome: Outcome) -> dict[str,
 
 
 def _rows(site: Site, sections: Columns, slides: Columns, outcomes: list[Outcome]) -> Columns:
-    """For each section and scale, the slide of least margin in any scenario."""
+    """For each section and scale, the slide of least margin in any scenario. A chip hides no other that is weak."""
     worst: dict[tuple[int, int], int] = {}
+    orders = [(outcome.is_chip or outcome.status == "ok", outcome.rank) for outcome in outcomes]
     for i, (section, outcome) in enumerate(zip(slides["section"].tolist(), outcomes, strict=True)):
         key = section, SCALES.index(outcome.scale)
-        if key not in worst or outcome.rank < outcomes[worst[key]].rank:
+        if key not in worst or orders[i] < orders[worst[key]]:
             worst[key] = i
     chosen = np.array([worst[key] for key in sorted(worst)])
     merged = {name: values[slides["section"][chosen] - 1] for name, values in sections.items()}
@@ -313,4 +317,6 @@ def _rows(site: Site, sections: Columns, slides: Columns, outcomes: list[Outcome
                 least[key] = np.fmin(least[key], outcome.n)
         others.append(f"n_in_{conditions.name}")
         merged[others[-1]] = np.array(list(least.values()))
-    return {name: merged[name] for name in (*ROW_COLUMNS, *others, "obliquity", "placement", "name", "slide", "notes")}
+    curved = np.minimum(np.floor(10 * (merged["overall_limit"] + merged["delta_alpha"]) + 1e-6) / 10, STEEPEST)
+    merged["curved_limit"] = np.where(merged["scale"] == "overall", curved, math.nan)  # α_plane + Δα (G 7.2)
+    return {name: merged[name] for name in (*ROW_COLUMNS, *others, *LAST_ROW_COLUMNS)}

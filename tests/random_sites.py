@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
-from shapes import benched, loft, moved, plain, project
+from shapes import UTM, benched, loft, moved, plain, project
 
 import pit3d
 
@@ -255,17 +255,20 @@ def dense_lines(site, seed):
     return lines
 
 
-def weak_by_lines(site, seed, folder):
-    """The weak slides on the dense lines, without chips: the ends (k, 2, 2) of each in plan, and its margin."""
-    lines = dense_lines(site, seed)
+def _on_lines(site, folder, lines, analysis, **sections):
+    """The tables of a run on these lines, without any where the wall is too low to count."""
     while True:
         try:
-            tables = site.run(folder, sections={"layout": "lines", "lines": lines}).tables
-            break
-        except pit3d.InputError as error:  # the wall may be too low there to count
+            return site.run(folder, analysis=analysis, sections={"layout": "lines", "lines": lines, **sections}).tables
+        except pit3d.InputError as error:
             if "crosses no wall" not in str(error):
                 raise
             del lines[int(str(error).split("[")[1].split("]")[0]) - 1]
+
+
+def weak_by_lines(site, seed, folder):
+    """The weak slides on the dense lines, without chips: the ends (k, 2, 2) of each in plan, and its margin."""
+    tables = _on_lines(site, folder, dense_lines(site, seed), {})
     slides, sections = tables["slides"], tables["sections"]
     own = slides["section"] - 1
     chosen = (slides["margin"] < CLEARLY_WEAK) & ~slides["chip"] & (sections["obliquity"][own] <= MOST_TURN + 0.5)
@@ -286,3 +289,34 @@ def missed_cells(results, ends):
 def least_margin(results):
     slides = results.tables["slides"]
     return np.nanmin(slides["margin"][~slides["chip"]])
+
+
+def turned_and_shifted(site, seed):
+    rng = np.random.default_rng([seed, 13])
+    return replace(site, turn=rng.uniform(10, 350), shift=tuple(UTM + rng.uniform(-500, 500, 3).round(1)))
+
+
+def weakened(site, seed):
+    """With one of the materials that it uses at 70 to 95% of its strength."""
+    rng = np.random.default_rng([seed, 14])
+    names = [name for name in site.materials if name != "waste" or site.shape == "dump"]
+    return site.weakened(str(rng.choice(names)), rng.uniform(0.7, 0.95))
+
+
+def mended_cells(before, after):
+    """The cells of one site that were weak, and are ok."""
+    assert np.array_equal(before.triangles, after.triangles)
+    return np.flatnonzero((before.cells["status"] == STATUS_WEAK) & (after.cells["status"] == STATUS_OK))
+
+
+def margins_on_lines(site, seed, folder, verdict):
+    """The least margin of each section and scale, chips too, on a few of the dense lines."""
+    lines = dense_lines(site, seed)
+    tables = _on_lines(site, folder, lines[:: len(lines) // 5], {"verdict": verdict}, least_dip=15)
+    slides = tables["slides"]
+    return np.array(
+        [
+            np.fmin.reduce(slides["margin"][(slides["section"] == number) & (slides["scale"] == scale)])
+            for number, scale in zip(tables["rows"]["section"], tables["rows"]["scale"], strict=True)
+        ]
+    )

@@ -33,9 +33,9 @@ from pit3d.planning.compare import compare
 from pit3d.project.weathering import scree_rate
 from pit3d.report import write_report
 from pit3d.site.model import load_site
+from pit3d.solvers.strength import shear_strength
 from pit3d.weathering.life import ages_up_to, last_sound_age
 from pit3d.weathering.scree import berm, shedding
-from pit3d.weathering.soil import shear_strength
 
 SOIL = {"unit_weight": 20, "cohesion": 20, "friction_angle": 25}
 QUICK = {"methods": ["spencer"], "limit_angles": False}

@@ -12,7 +12,7 @@ from rich.table import Table
 
 from pit3d.io.columns import Record, records, where
 from pit3d.opinions.caveats import findings
-from pit3d.view.style import figure, floored, headline, percent, weakest_places
+from pit3d.view.style import failing_overall, figure, floored, headline, percent, sectors_of, weakest_places
 
 if TYPE_CHECKING:
     from pit3d.io.mesh import Mesh
@@ -70,6 +70,8 @@ def print_summary(results: "Results") -> None:
         console.print(f"Outline {name} ({scenario}): least n {floored(n)}, n_avg_w {floored(weighted)}")
 
     console.print(f"\n{headline(results)}; {percent(results.coverage)} of the wall has a factor.", style="bold")
+    if count := failing_overall(results):
+        console.print(f"Sections that fail overall: {count}.", style="bold")
     several = len(results.tables["scenarios"]["scenario"]) > 1
     rows = records(results.tables["rows"])
     print_table(
@@ -82,19 +84,22 @@ def print_summary(results: "Results") -> None:
                 "levels": " to ".join(f"{row[end]:.0f}" for end in LEVELS[row["status"] == "unsolved"]),
                 **{name: floored(row[name]) for name in ("n", "n_curved", "n_avg_w")},
                 "needs": floored(row["required"]),
-                **{name: row[name] for name in ["status", "mechanism"] + ["scenario"] * several},
+                "status": row["status"] + " chip" * row.get("chip", False),
+                **{name: row[name] for name in ["mechanism"] + ["scenario"] * several},
             }
             for row in (rows[i] for i in weakest_places(results, PLACES))
         ],
     )
-    sectors = records(results.tables["sectors"])
+    sectors = sectors_of(results)
+    shown = [s for i, s in enumerate(sectors) if i < PLACES or (s["weak_overall"] and not s["chip"])]
     print_table(
-        "Sectors, worst first" + f" ({PLACES} of {len(sectors)})" * (len(sectors) > PLACES) + ":",
+        "Sectors, worst first" + f" ({len(shown)} of {len(sectors)})" * (len(sectors) > len(shown)) + ":",
         [
             {
                 "no.": sector["sector"],
-                **{name: sector[name] for name in ("name", "status", "scale")},
-                "least n": floored(sector["n"]),
+                "name": sector["name"],
+                "status": sector["status"] + " chip" * sector["chip"],
+                **{scale: _at_scale(sector, scale) for scale in ("bench", "interramp", "overall")},
                 "at risk, t": figure(sector["tonnes"]),
                 "setback, m": figure(sector["setback"]),
                 "angle": figure(sector["angle"], 1),
@@ -102,9 +107,15 @@ def print_summary(results: "Results") -> None:
                 "step back, m": figure(sector["step_back"]),
                 **_further(sector),
             }
-            for sector in sectors[:PLACES]
+            for sector in shown
         ],
     )
+    if sectors:
+        console.print("Each scale has its least n, and in brackets the number of sections that are weak at it.")
+
+
+def _at_scale(sector: Record, scale: str) -> str:
+    return floored(sector[f"n_{scale}"]) + f" ({sector[f'weak_{scale}']})" * bool(sector[f"weak_{scale}"])
 
 
 def print_opinions(results: "Results", slides: Iterable[int]) -> None:
@@ -159,7 +170,7 @@ def print_table(title: str, rows: list[Record]) -> None:
         is_words = any(any(map(str.isalpha, str(row[heading]).replace(" to ", ""))) for row in rows)
         table.add_column(heading, justify="left" if is_words else "right", no_wrap=True)
     for row in rows:
-        is_bad = row.get("status", row.get("change", "ok")) not in ("ok", "mended")
+        is_bad = row.get("status", row.get("change", "ok")) not in ("ok", "ok chip", "mended")
         table.add_row(*map(str, row.values()), style="bold red" if is_bad else None)
     console = _console()
     console.print(f"\n{title}", style="bold")

@@ -74,7 +74,7 @@ def _names(sources: Sequence[Path]) -> list[str]:
 
 def _summary(results: Results) -> Record:
     rows, sectors = results.tables["rows"], results.tables["sectors"]
-    worst, weak = record(rows, int(style.slide_ranks(rows).argmin())), sectors["status"].tolist().count("weak")
+    worst, weak = record(rows, int(style.ranking(rows)[0])), sectors["status"].tolist().count("weak")
     return {
         "status": "weak" if weak else "ok" if style.all_clear(results) else "unsolved",
         **{key: worst[key] for key in ("n", "required", "margin")},

@@ -51,6 +51,8 @@ def section(
         print(json.dumps(json_ready(asdict(result))))
         return
     print(f"n = {result.n:.3f} by {result.method}" if result.status == "solved" else "unsolved")
+    if not math.isnan(result.bearing_n):
+        print(f"bearing under a load: n = {result.bearing_n:.3f}")
     if result.surface:
         (x0, z0), (x1, z1) = result.surface[0], result.surface[-1]
         crack = f", then a crack {result.crack_depth:.2f} m deep" if result.crack_depth else ""

@@ -15,7 +15,7 @@ from pit3d.search.circles import ENTRY, EXIT, FLOOR, NONE
 from pit3d.search.family import BEYOND, Family, Subset
 from pit3d.search.optimiser import WINDOW_INDEX
 from pit3d.search.scales import WallProblem, bench_heights
-from pit3d.search.slide import Slide
+from pit3d.search.slide import Slide, load_on
 from pit3d.search.wedges import guide_count
 from pit3d.sections.extent import cut_to_length, extent
 from pit3d.sections.profile import Line, cut_across, cut_profile
@@ -23,7 +23,6 @@ from pit3d.sections.survey import Survey
 from pit3d.sections.walls import Face, Wall, find_faces
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
-from pit3d.solvers.model import Model
 
 LONGEST = 3.0  # heights; a longer load is a plane problem
 NO_GAIN = 0.997
@@ -43,13 +42,6 @@ def weighted_factor(profiles: Sequence[Parallel]) -> float:
     """Σ nᵢ·Pᵢ / Σ Pᵢ over the profiles that are solved."""
     solved = [profile for profile in profiles if profile.n > 0]
     return sum(p.n * p.weight for p in solved) / sum(p.weight for p in solved) if solved else math.nan
-
-
-def load_on(model: Model, slide: Slide) -> float:
-    """The kN for each metre of wall that stand on a slide, apart from any within a hand's breadth of its ends."""
-    columns, (start, end) = model.columns, slide.nodes[[0, -1], 0]
-    widths = np.diff(columns["x"].clip(start, end))
-    return float(columns["surcharge"][:-1] @ np.where(widths > 0.1, widths, 0.0))
 
 
 def _parallel(offset: float, family: Family | None, slide: Slide | None) -> Parallel:

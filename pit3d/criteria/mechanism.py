@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pit3d.arrays import Flags, Floats, Records
+from pit3d.search.circles import span
 from pit3d.search.optimiser import PART
-from pit3d.search.slide import Slide
+from pit3d.search.slide import Slide, load_on
 from pit3d.solvers.model import Model
 
 WHOLE = 0.9  # of the base's length
@@ -28,6 +29,8 @@ class Mechanism(NamedTuple):
 
 def mechanism(model: Model, slide: Slide, names: Sequence[str], fills: Collection[int] = ()) -> Mechanism:
     """`fills` are the materials of the dump that the slide belongs to, if it is a dump's."""
+    if _is_bearing(model, slide):
+        return Mechanism(BEARING)
     if model.layers.shape[1] == 1 and not (
         fills or len(model.strengths.joints) or model.strengths.materials["is_plane"].any()
     ):
@@ -66,10 +69,10 @@ def mechanism(model: Model, slide: Slide, names: Sequence[str], fills: Collectio
     return Mechanism("mass")
 
 
-def is_bearing(slide: Slide, height: float) -> bool:
-    """Whether a slide under a load, which spans this height, only heaves the level ground beside that load."""
-    length = float(np.ptp(slide.nodes[:, 0]))
-    return height < LEVEL * length and height < slide.slices["height"].max() / 2
+def _is_bearing(model: Model, slide: Slide) -> bool:
+    """Whether a slide only lets a load sink, and heaves the level ground beside it."""
+    height, length = span(model.columns, slide.exit, slide.entry), slide.nodes[-1, 0] - slide.nodes[0, 0]
+    return height < LEVEL * length and height < slide.slices["height"].max() / 2 and load_on(model, slide) > 0
 
 
 def _layers_at(model: Model, x: Floats) -> tuple[Records, Floats]:

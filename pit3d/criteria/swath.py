@@ -7,7 +7,8 @@ from pit3d.criteria.verdict import Outcome
 from pit3d.sections.strips import nearest_segments
 from pit3d.sections.survey import REACH, Section
 
-CLOSEST_LINES, LINES_PER_SPACING = 5.0, 10  # m between the lines that are probed; more only at a wide spacing
+CLOSEST_LINES = 5.0  # m between the lines that are probed
+COARSE = 50.0  # m; a wider spacing asks for a quick look, and the lines then lie a fifth of the excess farther apart
 SWATH = 1.6  # of the distance between those: half a cell more than all the way to the next
 LEVEL_FIRST = 0.3  # a wall curves in plan, so a cell on it is placed on a profile more by its level than its distance
 WHOLE_FACE, WHOLE_BERM = 20.0, 15.0  # m of height and of width; a weak slide takes the rest of a smaller one with it
@@ -16,7 +17,7 @@ ON_EDGE = 0.3  # m; a slide that ends this near a toe or a crest ends there
 
 
 def line_step(spacing: float) -> float:
-    return max(CLOSEST_LINES, spacing / LINES_PER_SPACING)
+    return CLOSEST_LINES + max(spacing - COARSE, 0.0) / 5
 
 
 def swath_width(spacing: float) -> float:

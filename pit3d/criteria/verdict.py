@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pit3d.corrections.curvature import Curvature
-from pit3d.corrections.side_restraint import Parallel, load_on, weighted_factor
+from pit3d.corrections.side_restraint import Parallel, weighted_factor
 from pit3d.criteria.demands import Class
-from pit3d.criteria.mechanism import BEARING, Mechanism, is_bearing, mechanism
+from pit3d.criteria.mechanism import BEARING, Mechanism, mechanism
 from pit3d.probability.chance import Chance
 from pit3d.search.family import BEYOND, Family, Stretch
 from pit3d.search.length import reaches_end
 from pit3d.search.scales import ROUNDING, WallProblem
-from pit3d.search.slide import Slide
+from pit3d.search.slide import Slide, load_on
 from pit3d.sections.survey import Section
 from pit3d.sections.walls import Face
 from pit3d.site.index import TOPOGRAPHY
@@ -111,7 +111,6 @@ def judge(section: Section, problem: WallProblem, family: Family, slide: Slide) 
     fills = site.geology.fill_materials if section.wall.kind == "dump" else ()
     is_loaded = bool(problem.conditions.loads) and load_on(family.model, slide) > 0
     moves = mechanism(family.model, slide, site.geology.palette.names, fills)
-    moves = Mechanism(BEARING) if is_loaded and is_bearing(slide, height) else moves
     is_small = slide.area < section.chip_height**2 or moves.name == BEARING
     deciding = site.project.analysis.methods[0]
     notes = {

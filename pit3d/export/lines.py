@@ -52,8 +52,9 @@ def write_dxf(path: Path, results: Results) -> None:
 
     for role, ring in style.rings(results):
         space.add_polyline3d(ring[:-1], close=True, dxfattribs={"layer": RINGS[role]})
-    for sector in records(results.tables["sectors"]):
-        value = f"n {style.floored(sector['n'])}" if sector["status"] == "weak" else "unsolved"
+    for sector in style.sectors_of(results):
+        weak = (scale for scale in ("bench", "interramp", "overall") if sector[f"weak_{scale}"])
+        value = ", ".join(f"{scale} n {style.floored(sector[f'n_{scale}'])}" for scale in weak) or "unsolved"
         label(f"{sector['sector']}. {sector['name']}: {value}", [sector[axis] for axis in "xyz"], 2 * height)
     for row, line in _section_lines(results):
         space.add_polyline3d(line, dxfattribs={"layer": f"SECTIONS_{row['status'].upper()}"})

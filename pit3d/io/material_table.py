@@ -15,6 +15,7 @@ COLUMNS = {
     "friction_angle": "phi|φ|friction|угол трения|угол внутреннего трения",
     "undrained_strength": "su|cu",
     "ru": "",
+    "ground": "ground class|класс грунта",
     "sigma_ci": "σci|sigci|ucs",
     "gsi": "",
     "mi": "",
@@ -22,7 +23,17 @@ COLUMNS = {
     "notes": "note|description|comment|comments|source|colour|color|no|id|№|примечание|примечания|описание",
 }
 _KEYS = {column_key(word): key for key, words in COLUMNS.items() for word in (key, *filter(None, words.split("|")))}
+_EMPTY = ("", "-", "–", "—")
 _HOEK_BROWN, _WITH_UNITS = ("sigma_ci", "gsi", "mi", "d"), ("unit_weight", "cohesion", "undrained_strength", "sigma_ci")
+_CLASSES = {
+    word: ground
+    for ground, words in {
+        "rock": "rock скальный скальная скальные полускальный полускальная полускальные",
+        "sand": "sand gravel песчаный песчаная песчаные песок гравий",
+        "clay": "clay глинистый глинистая глинистые глина",
+    }.items()
+    for word in words.split()
+}
 _LATIN_UNITS = {
     "кпа": "kPa",
     "мпа": "MPa",
@@ -56,11 +67,23 @@ def _key(heading: str) -> str | None:
     return _KEYS.get(column_key(heading.partition(",")[0]))
 
 
+def _with_classes(key: str | None, heading: str, cells: list[str]) -> str | None:
+    """A column is the class of ground only if its words are: some under `ground`, and all under a vaguer heading."""
+    are_classes = [cell.casefold() in _CLASSES for cell in cells if cell not in _EMPTY]
+    if key == "ground":
+        return key if any(are_classes) else "notes"
+    return "ground" if column_key(heading) in ("class", "класс") and are_classes and all(are_classes) else key
+
+
 def _materials(path: Path, rows: Rows, start: int, commas_part: bool) -> dict[str, dict[str, Any]]:
     header = rows[start]
     body = rows[start + 1 :]
     numeric = {k for row in body for k, cell in enumerate(row) if re.match(r"[-+.,]?\d|=", cell)}
     keys = [_key(heading) or (None if k in numeric and heading else "notes") for k, heading in enumerate(header)]
+    keys = [
+        _with_classes(key, heading, [row[k] for row in body if k < len(row)])
+        for k, (key, heading) in enumerate(zip(keys, header, strict=True))
+    ]
     commas = any(re.fullmatch(r"-?\d+,\d+", cell) for row in body for cell in row)
     thousands = "," if commas_part else "." if commas else ""  # the mark that could be either
     if None in keys:
@@ -70,12 +93,13 @@ def _materials(path: Path, rows: Rows, start: int, commas_part: bool) -> dict[st
     units = [(re.search(r"[(\[,]\s*([^)\]]*)", heading) or ["", ""])[1] for heading in header]
     materials: dict[str, dict[str, Any]] = {}
     for number, row in enumerate(body, start + 2):
-        cells = {k: cell for k, cell in enumerate(row) if cell not in ("", "-", "–", "—")}
+        cells = {k: cell for k, cell in enumerate(row) if cell not in _EMPTY}
         name = re.sub(r"[\x00-\x1f]", "", cells.pop(keys.index("name"), ""))
         if stray := [cell for k, cell in cells.items() if k >= len(header) or not header[k]]:
             raise InputError(f"{path}, row {number}: {stray[0]!r} is under no heading. Look for a stray separator.")
         cells = {k: cell for k, cell in cells.items() if keys[k] != "notes"}
-        if not materials and cells and not any(re.match(r"[-+.,]?\d|=", cell) for cell in cells.values()):
+        is_words = cells and not any(re.match(r"[-+.,]?\d|=", cell) for cell in cells.values())
+        if is_words and not materials and all(keys[k] != "ground" for k in cells):
             units = [cells.get(k, unit).strip("()[]") for k, unit in enumerate(units)]
         elif cells or name:
             if not name or name in materials:
@@ -94,6 +118,10 @@ def _materials(path: Path, rows: Rows, start: int, commas_part: bool) -> dict[st
 
 
 def _value(cell: str, unit: str, key: str, thousands: str, place: str) -> float | str:
+    if key == "ground":
+        if cell.casefold() not in _CLASSES:
+            raise InputError(f"{place}: ground is {cell!r}. Write rock, sand or clay, or leave it empty.")
+        return _CLASSES[cell.casefold()]
     written = re.fullmatch(
         r"([-+]?(?:\d+(?:[ \xa0\u202f]\d{3})*[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?", cell
     )

@@ -176,7 +176,10 @@ def _old_margins(old: Results, new: Results) -> Floats:
 
 
 def _changed_inputs(old: Results, new: Results) -> list[str]:
-    """The roles of the files that differ, and the tables of the project that do, whatever their files are called."""
+    """The roles of the files that differ, and the tables of the project that do, whatever their files are called.
+
+    A key that is not set is passed over, since an earlier release may not have had it.
+    """
 
     def files(run: Results) -> set[tuple[str, str]]:
         return {(row["role"], row["sha256"]) for row in records(run.tables["inputs"])}
@@ -187,7 +190,7 @@ def _changed_inputs(old: Results, new: Results) -> list[str]:
             return {
                 key: pathless(inner)
                 for key, inner in value.items()
-                if not (key == "path" or (key in paths and isinstance(inner, str)))
+                if not (key == "path" or (key in paths and isinstance(inner, str)) or inner in (None, []))
             }
         return [pathless(inner) for inner in value] if isinstance(value, list) else value
 

@@ -32,11 +32,11 @@ def governing_section(results: Results, sector: str) -> Record:
     if named := [row for row in sectors if sector.casefold() in (str(row["sector"]), row["name"].casefold())]:
         own = np.isin(sections["section"], [int(number) for number in named[0]["sections"].split()])
     elif sector.upper() in COMPASS:
-        own = (compass_point(plan.sides) == COMPASS.index(sector.upper())) & (sections["zone"] == PIT)
+        own = (compass_point(plan.facings) == COMPASS.index(sector.upper())) & (sections["zone"] == PIT)
     else:
         numbers = f"a number from 1 to {len(sectors)}, or " * bool(sectors)
         raise InputError(f"--sector {sector}: give {numbers}a side of the pit: {', '.join(COMPASS)}.")
-    own &= np.isfinite(sections["overall_limit"])
+    own &= np.isfinite(sections["overall_limit"]) & (sections["placement"] != "nose")  # a ridge is no wall to build
     if not own.any():
         raise InputError(
             f"--sector {sector} has no section with a limit angle. Choose another, or run with limit_angles."

@@ -132,13 +132,14 @@ def least_margin(
 def find_limits(site: Site, analysis: SectionAnalysis, bench: Bench) -> Limits:
     """`bench` is the site's usual one.
 
-    Natural slopes, unsolved walls and walls no higher than a chip have no limits. Nor has a section that passes, if it
-    does not show the wall's own angle: a part of a wall, the axis of a nose, or a probe.
+    Natural slopes, unsolved walls, walls no higher than a chip, and the fringe of a weaker section have no limits.
+    Nor has a section that passes, if it does not show the wall's own angle: a part of a wall, a nose or a probe.
     """
     section = analysis.section
     unsolved = any(outcome.status == "unsolved" for outcome in analysis.outcomes)
     is_scrap = section.wall.slope.height < section.chip_height or not any(o.sets_limits for o in analysis.outcomes)
-    if section.wall.surface == TOPOGRAPHY or unsolved or is_scrap or not site.project.analysis.limit_angles:
+    is_left_out = section.wall.surface == TOPOGRAPHY or unsolved or is_scrap or section.is_fringe
+    if is_left_out or not site.project.analysis.limit_angles:
         return Limits()
     trials = _Trials(site, analysis)
     if trials.passes and (section.is_part or section.above or section.placement in ("nose", "probe")):

@@ -1,5 +1,7 @@
 """The site and the sections behind a result file, for work that goes on from a run."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pit3d.errors import InputError
@@ -7,9 +9,11 @@ from pit3d.io.columns import Record, records
 from pit3d.io.store import Results
 from pit3d.pipeline import survey_site
 from pit3d.project.loading import load_project
+from pit3d.search.length import long_enough
 from pit3d.sections.profile import Line, cut_across
 from pit3d.sections.survey import Section
 from pit3d.site.model import Site, load_site
+from pit3d.solvers.methods import CODES
 
 
 def reopen_site(results: Results) -> Site:
@@ -27,4 +31,6 @@ def reopen_section(site: Site, stored: Record) -> Section:
     bearing = np.radians(stored["azimuth"])
     line = Line.through((toe + crest) / 2, np.array([np.sin(bearing), np.cos(bearing)]))
     sections = survey_site(site).sections_on(cut_across(site.ground, line), stored["placement"])
-    return min(sections, key=lambda section: max(section.wall.slope.toe_x, -section.wall.slope.crest_x))
+    section = min(sections, key=lambda section: max(section.wall.slope.toe_x, -section.wall.slope.crest_x))
+    section = replace(section, chip_height=stored.get("chip_height", 0.0))
+    return long_enough(site, section, CODES[site.project.analysis.methods[0]])[0]

@@ -39,9 +39,13 @@ def _of_samples(site: Site, tables: dict[str, Columns]) -> list[str]:
     settings, slides, found = site.project.probability, tables["slides"], []
     is_limited = any(probabilistic_limits(conditions.rules, "overall") for conditions in site.scenarios)
     if settings is None:
-        return [
-            "The standard also limits the probability of failure, which is not computed. Verdicts are on n alone."
-        ] * is_limited
+        alone = "The standard also limits the probability of failure, which is not computed. Verdicts are on n alone."
+        greater = (
+            "The lower factors of table 4-4 hold only together with its probabilities, so the greater of tables 4-1 "
+            "and 4-4 is required. Add [probability] to be judged by table 4-4."
+        )
+        is_lower = any(conditions.rules.standard == "guideline_probabilistic" for conditions in site.scenarios)
+        return [alone] * is_limited + [greater] * is_lower
     if site.samples and site.samples.narrow:
         found.append(too_narrow(site.samples.narrow))
     waters = [conditions.water for conditions in site.scenarios]

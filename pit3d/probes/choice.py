@@ -1,7 +1,6 @@
 """The few probes that become sections: enough to show every weak cell that was found."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from pit3d.arrays import Floats
 from pit3d.probes.sweep import Finding
@@ -14,6 +13,6 @@ def covering_sections(findings: Sequence[Finding], areas: Floats) -> list[Sectio
     chosen, waiting = [], list(findings)
     while waiting := [finding for finding in waiting if left[finding.cells].any()]:
         best = max(waiting, key=lambda finding: round(left[finding.cells].sum(), 3))
-        chosen.append(replace(best.section, doubtful=tuple(best.ends.tolist())))
+        chosen.append(best.section)
         left[best.cells] = 0.0
     return chosen

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
+from pit3d.arrays import Ints
 from pit3d.probes.least import LOWER, Lead
 from pit3d.probes.lines import Lines, Pose
 from pit3d.probes.places import TURN, Place, Watched
@@ -25,7 +26,6 @@ class Finding(NamedTuple):
 
     section: Section
     cells: Ints
-    ends: Floats  # distances along it, between which those lie
 
 
 class Swept(NamedTuple):
@@ -53,7 +53,8 @@ def _sweep(lines: Lines, watched: Watched, least: float) -> bool:
         (turned,) = lines.read([Pose(own, turn)], watched)
         rows = [(turn, turned, square.rough)]
         if lines.place.has_bodies:  # a narrow one may run between the two
-            rows += [(turn / 2, *lines.read([Pose(own, turn / 2)], watched), min(square.rough, turned.rough))]
+            (half,) = lines.read([Pose(own, turn / 2)], watched)
+            rows.append((turn / 2, half, min(square.rough, turned.rough)))
         for angle, reading, beside in rows:
             gain = max(beside - reading.rough, 0.0) if beside < math.inf else 0.0
             is_worse = gain > ALIKE * reading.rough
@@ -91,11 +92,13 @@ def _may_be_least(reading: Reading, spread: float, watched: Watched, least: floa
 
 
 def _findings(lines: Lines) -> Iterator[Finding]:
-    by_pose: dict[Pose, list[Reading]] = {}
-    for (_, pose), reading in lines.readings.items():
+    by_pose: dict[Pose, list[tuple[Watched, Reading]]] = {}
+    for (watched, pose), reading in lines.readings.items():
         if len(reading.cells):
-            by_pose.setdefault(pose, []).append(reading)
-    for pose, readings in by_pose.items():
+            by_pose.setdefault(pose, []).append((watched, reading))
+    for pose, found in by_pose.items():
         if probe := lines.probe(pose):
-            cells, ends = (np.unique(np.concatenate([getattr(own, k) for own in readings])) for k in ("cells", "ends"))
-            yield Finding(probe.section, cells, ends)
+            cells = np.unique(np.concatenate([reading.cells for _, reading in found]))
+            ends = np.unique(np.concatenate([reading.ends for _, reading in found]))
+            is_fringe = all(reading.passing > watched.margin for watched, reading in found)
+            yield Finding(replace(probe.section, doubtful=tuple(ends.tolist()), is_fringe=is_fringe), cells)

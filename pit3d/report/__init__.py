@@ -49,7 +49,7 @@ def write_report(
         wall = record(tables["sections"], number - 1)
         return section.render(wall=wall, rows=rows, drawing=drawings.of(number), chosen=slide)
 
-    sectors = records(tables["sectors"])
+    sectors = style.sectors_of(results)
     for sector in sectors:
         sector["worst"] = record(tables["slides"], sector["slide"] - 1)
     every_row = records(tables["rows"])
@@ -75,7 +75,8 @@ def write_report(
         sectors=sectors,
         places=places,
         at_risk=np.nansum(tables["sectors"]["tonnes"]),
-        reserves=records(tables["reserves"]),
+        reserves=[{"curved_limit": np.nan} | row for row in records(tables["reserves"])],
+        failing_overall=style.failing_overall(results),
         outlines=records(tables["outlines"]),
         drawn=[(row, page(row["section"], row["slide"])) for row in (sectors or places[:1])[:MOST_DRAWN]],
         plan=plan_overlay(results, colouring),

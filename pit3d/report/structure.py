@@ -33,7 +33,7 @@ def context(results: Results, words: Translator) -> Record:
 def _sides(results: Results) -> list[Record]:
     """For each side of the pit, its worst of everything."""
     plan, sides = Plan(results.tables["sections"]), []
-    points, found, stacks = compass_point(plan.sides), results.tables["kinematics"], results.tables["stacks"]
+    points, found, stacks = compass_point(plan.facings), results.tables["kinematics"], results.tables["stacks"]
     for point in np.unique(points[plan.sections["zone"] == PIT]).tolist():
         own = take(plan.sections, (points == point) & (plan.sections["zone"] == PIT))
         faces, limits = (take(table, np.isin(table["section"], own["section"])) for table in (found, stacks))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pit3d.errors import InputError
-from pit3d.io.case import Case, read_case
+from pit3d.io.case import Case, Limits, read_case
 from pit3d.schema import CIRCULAR_METHODS, method_name
 from pit3d.search.case_windows import case_windows
 from pit3d.search.given import circle_points, masses, solve_fisenko, solve_piece
@@ -22,6 +22,7 @@ EXHAUSTIVE = Effort(exits=5, entries=16, bulges=6, starts=16, chords=TRIAL_CHORD
 PLAIN = Effort(exits=3, entries=8, bulges=4, starts=6, chords=TRIAL_CHORDS)
 QUICK = Effort(exits=2, entries=5, bulges=4, starts=4, chords=TRIAL_CHORDS)
 LEAST_COHESION = 0.005  # of γH; with less, the critical slide is a skin that the least depth bounds
+LEAST_SLOPE = 0.1  # of the ground's relief; a slide that spans less is not the slope's own
 
 Models = dict[int, Model]  # by sign: 1 for the slides that move to the left, and -1 for the case mirrored
 
@@ -39,7 +40,13 @@ class CaseSearch:
         _check_surface(self.name, search, circle, polyline)
         self.path, self.case, self.method = path, read_case(Path(path)), CODES[self.name]
         self.search = search or ("circular" if self.name in CIRCULAR_METHODS else "noncircular")
+        self.limits = self.case.limits
         self.circle, self.polyline, self.is_searched = circle, polyline, circle is None and polyline is None
+
+    def pass_over_bearing(self, models: Models) -> None:
+        """From now on, search only the slides that take in some of the slope."""
+        relief = float(np.ptp(next(iter(models.values())).columns["ground"]))
+        self.limits = Limits(height=(max(LEAST_SLOPE * relief, 0.01), None))
 
     def models(self, case: Case | None = None) -> Models:
         """Of the file's case, or of a changed copy."""
@@ -61,7 +68,7 @@ class CaseSearch:
 
     def _slides(self, model: Model, sign: int, effort: Effort) -> list[Slide]:
         """The slides that move towards the model's −x."""
-        method, limits, is_free = self.method, self.case.limits, self.search == "noncircular"
+        method, limits, is_free = self.method, self.limits, self.search == "noncircular"
         if self.circle is not None:
             arc = (sign * float(self.circle[0]), float(self.circle[1]), float(self.circle[2]))
             return [solve_piece(model, piece, method, arc) for piece in masses(model, circle_points(arc, model))]

@@ -41,6 +41,7 @@ from pit3d.solvers.slices import SLICE, mean_strength
 
 CHORDS = 50  # on a surface whose factor is reported
 WORTH_POLISHING = 1.4  # a wedge this much above the best may still lead below it
+TOUCHING = 0.002  # of a slide's length
 WITH_THRUST = (SPENCER, MORGENSTERN_PRICE, FORCE_POLYGON, SARMA)
 NOWHERE = np.empty(0)
 ANY_MATERIAL = np.empty(0, np.int64)
@@ -85,6 +86,13 @@ class Slide(NamedTuple):
     def circle_factor(self) -> float:
         """Of the search's best circle, as finely sliced as its other trials."""
         return math.nan if self.row is None else float(self.row[FACTOR])
+
+
+def load_on(model: Model, slide: Slide) -> float:
+    """The kN for each metre of wall that stand on a slide. A load that it only touches does not count."""
+    columns, (start, end) = model.columns, slide.nodes[[0, -1], 0]
+    widths = np.diff(columns["x"].clip(start, end)) * (columns["surcharge"][:-1] > 0)
+    return float(columns["surcharge"][:-1] @ widths) if widths.sum() > TOUCHING * (end - start) else 0.0
 
 
 def solve_surface(

@@ -11,6 +11,7 @@ from pit3d.io.columns import Columns
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 SAME_WALL, OPPOSITE = 60.0, 125.0  # degrees between azimuths; in between, walls meet at a corner
 NEIGHBOURS = 1.75  # spacings
+ADDED_WIDTH = 0.5  # spacings; what the section of a nose or a probe stands for by itself
 
 
 def turn(azimuths: Floats | float, other: Floats | float) -> Floats:
@@ -38,13 +39,15 @@ class Plan:
         self.crests = np.column_stack([sections["crest_x"], sections["crest_y"]])
         radians = np.radians(sections["azimuth"])
         self.directions = np.column_stack([np.sin(radians), np.cos(radians)])
+        self.is_added = np.isin(sections["placement"], ("nose", "probe"))  # these cross the ground of the others
         self.runs = np.hypot(*(self.crests - self.toes).T)
 
     @cached_property
     def sides(self) -> Floats:
         """The bearing of each section from the middle of its pit or dump, as if that were as wide as it is long.
 
-        Walls that do not close round a middle are on the side that they rise towards; a dump's, the other way.
+        This orders the sections round it. Walls that do not close round a middle are on the side that they rise
+        towards; a dump's, the other way.
         """
         sections, middles = self.sections, (self.toes + self.crests) / 2
         sides = sections["azimuth"] + 180 * (sections["kind"] == "dump")
@@ -55,6 +58,21 @@ class Plan:
                     np.arctan2(*((middles[own] - (low + high) / 2) / (high - low + self.spacing)).T)
                 )
         return sides % 360
+
+    @cached_property
+    def facings(self) -> Floats:
+        """The side of the pit that each section's wall is: the way that it rises, or for a dump the way that it falls.
+
+        A low face beside a much higher wall, such as the side of a ramp, takes that wall's.
+        """
+        sections, every = self.sections, np.arange(len(self.runs))
+        facings = sections["azimuth"] + 180 * (sections["kind"] == "dump")
+        a, b = self.neighbours(every, self.lines(every, np.zeros(len(every)), self.runs), 1.0)
+        on_higher = (sections["height"][b] > 2 * sections["height"][a]) & ~self.is_added[b]
+        a, b = a[on_higher], b[on_higher]
+        order = np.argsort(sections["height"][b], kind="stable")  # the highest comes last, and stays
+        facings[a[order]] = facings[b[order]]
+        return facings % 360
 
     def at(self, i: Ints | int, distance: Floats | float) -> Floats:
         return self.toes[i] + self.directions[i] * np.asarray(distance)[..., None]
@@ -95,6 +113,23 @@ class Plan:
         strips = shapely.buffer(lines, self.spacing / 10, cap_style="flat")
         return shapely.union_all([*strips, *between[shapely.area(between) > 0]], grid_size=0.01)
 
+    def added_widths(self, i: Ints, start: Floats, end: Floats) -> Floats:
+        """For stretches of sections: the width of new ground on each that is a nose's or a probe's, and NaN elsewhere.
+
+        That is the part of a narrow strip about it which no other of the stretches stands for.
+        """
+        widths, is_added = np.full(len(i), np.nan), self.is_added[i]
+        if not is_added.any():
+            return widths
+        rest = ~is_added
+        covered = self.footprint(i[rest], start[rest], end[rest]) if rest.any() else shapely.Polygon()
+        lines = self.lines(i, start, end)
+        for k in np.flatnonzero(is_added):
+            strip = shapely.buffer(lines[k], ADDED_WIDTH * self.spacing / 2, cap_style="flat")
+            widths[k] = shapely.difference(strip, covered).area / lines[k].length
+            covered = shapely.union(covered, strip, grid_size=0.01)
+        return widths
+
     def width(self, i: int, distance: float, level: float) -> float:
         """Half the way to the next section on each side, at a point of a section and a level of the wall."""
         sections, offsets = self.sections, self.at(i, distance) - self.toes
@@ -108,6 +143,7 @@ class Plan:
             & (sections["height"] > sections["height"][i] / 2)
             & (abs(along - distance) < self.runs[i] + self.spacing)
             & (abs(aside) < 3 * self.spacing)
+            & ~self.is_added
         )
         alike[i] = False
         gaps = (abs(aside[alike & side]) for side in (aside >= 0, aside < 0))

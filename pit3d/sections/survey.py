@@ -41,6 +41,7 @@ class Section:
     above: tuple[Face, ...] = ()  # the rest of the wall, if its own is only the foot of a higher one
     far: tuple[tuple[float, float], ...] = ()  # stretches beyond its usual ends, that slides were found to reach
     doubtful: tuple[float, ...] = ()  # distances along it, beneath which a probe found a weak slide
+    is_fringe: bool = False  # it is a probe that only shows how far the weakness of a section near it spreads
 
     @property
     def line(self) -> Line:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pit3d.materials import GroundClass, Material
-from pit3d.solvers.strength import Strengths, envelope_pieces, strengths
+from pit3d.solvers.strength import Strengths, envelope_pieces, shear_strength, strengths
 from pit3d.solvers.tracks import STRESSES
 
 Change = Literal["plane", "replaced", "cohesion_factor", "most_cohesion", "disturbance"]
@@ -63,8 +63,7 @@ class Palette:
 
     def strength(self, number: int) -> float:
         """In shear, near a bench's face."""
-        pieces = envelope_pieces(self.at_scale(15.0, is_bench=False)[number])
-        return float(pieces[max(int(pieces[:, 0].searchsorted(FACE_STRESS)) - 1, 0), 1:] @ (1, FACE_STRESS))
+        return float(shear_strength(self.at_scale(15.0, is_bench=False)[number], FACE_STRESS))
 
     def is_weaker(self, one: int, other: int) -> bool:
         """Whether one material has less shear strength than another, at any depth that a slide may have."""
@@ -75,10 +74,9 @@ class Palette:
         """For each material, at each of STRESSES. An ru, and joints, count against it."""
         table = []
         for material in self.at_scale(15.0, is_bench=False):
-            pieces, normal = envelope_pieces(material), np.array(STRESSES) * (1 - (material.ru or 0.0))
-            own = pieces[(pieces[:, 0].searchsorted(normal) - 1).clip(min=0)]
+            normal = np.array(STRESSES) * (1 - (material.ru or 0.0))
             joints = [j.cohesion + normal * math.tan(math.radians(j.friction_angle)) for j in material.joints]
-            table.append(np.min([own[:, 1] + normal * own[:, 2], *joints], axis=0))
+            table.append(np.min([shear_strength(material, normal), *joints], axis=0))
         return np.array(table)
 
     @property

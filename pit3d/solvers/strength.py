@@ -64,6 +64,13 @@ def envelope_pieces(material: Material) -> Floats:
     return np.array([(0.0, cohesion, math.tan(math.radians(material.friction_angle or 0.0)))])
 
 
+def shear_strength(material: Material, normal: float | Floats) -> Floats:
+    """In kPa, at effective normal stresses. Mass cohesion must be resolved first."""
+    pieces = envelope_pieces(material)
+    own = pieces[np.maximum(pieces[:, 0].searchsorted(normal, "right") - 1, 0)]
+    return own[..., 1] + normal * own[..., 2]
+
+
 @functools.lru_cache(maxsize=256)
 def _pieces(envelope: HoekBrown | tuple[tuple[float, float], ...]) -> Floats:
     normal, shear = _balmer(envelope) if isinstance(envelope, HoekBrown) else np.array(envelope).T

@@ -104,6 +104,30 @@ def slide_ranks(table: Columns) -> Floats:
     return np.nan_to_num(table["margin"], nan=1 - 1e-9)
 
 
+def ranking(rows: Columns) -> Ints:
+    """Rows from the worst: weak, unsolved, chips that are weak, those that pass, and chips that pass."""
+    ranks, is_chip = slide_ranks(rows), rows.get("chip", np.zeros(len(rows["margin"]), bool))
+    return np.lexsort((ranks, is_chip, ranks >= 1))
+
+
+def failing_overall(results: Results) -> int:
+    """The number of sections on which the whole wall is weak."""
+    rows = results.tables["rows"]
+    is_whole = (rows["scale"] == "overall") & ~rows.get("chip", np.zeros(len(rows["margin"]), bool))
+    return int(np.count_nonzero(is_whole & (rows["status"] == "weak")))
+
+
+def sectors_of(results: Results) -> list[dict[str, Any]]:
+    """The sectors as records. Those of an earlier release are given the columns that they lack."""
+    sectors, slides = records(results.tables["sectors"]), results.tables["slides"]
+    for sector in sectors:
+        for scale in ("bench", "interramp", "overall") if "chip" not in sector else ():
+            own = (slides["sector"] == sector["sector"]) & (slides["scale"] == scale) & (slides["status"] == "weak")
+            sector[f"n_{scale}"] = float(np.fmin.reduce(np.r_[slides["n"][own], np.nan]))
+            sector[f"weak_{scale}"] = len(np.unique(slides["section"][own]))
+    return [{"chip": False, "curved_limit": np.nan} | sector for sector in sectors]
+
+
 def cell_classes(results: Results, choice: Choice) -> Ints:
     """Each cell's place in CLASSES. A factor is coloured by its ratio to the one required there."""
     slides = results.tables["slides"]
@@ -128,7 +152,7 @@ def by_factor(results: Results, choice: Choice) -> Colouring:
         headline(results) + f". Showing only {only}" * bool(only),
         small_print(results),
         labels(results),
-        float(results.tables["rows"]["azimuth"][slide_ranks(results.tables["rows"]).argmin()]),
+        float(results.tables["rows"]["azimuth"][ranking(results.tables["rows"])[0]]),
     )
 
 
@@ -187,7 +211,7 @@ def weakest_places(results: Results, most: int) -> Ints:
     """The rows of least margin, one for each place: a section near a worse one is left out."""
     rows = results.tables["rows"]
     points = np.column_stack([(rows[f"toe_{axis}"] + rows[f"crest_{axis}"]) / 2 for axis in "xy"])
-    order = np.argsort(slide_ranks(rows), kind="stable")
+    order = ranking(rows)
     spacing = results.settings["sections"]["spacing"]
     places: list[int] = []
     for rank, i in enumerate(order.tolist()):
@@ -208,15 +232,20 @@ def labels(results: Results) -> list[Label]:
             f"n {floored(row['n'])}, needs {row['required']:.2f}" if row["n"] > 0 else "unsolved"
         )
 
+    def summary(sector: dict[str, Any]) -> str:
+        worst = f"{'chip, ' * sector['chip']}{value(record(tables['slides'], sector['slide'] - 1))}"
+        hides_wall = sector["weak_overall"] and sector["scale"] != "overall" and not sector["chip"]
+        return worst + f"\noverall n {floored(sector['n_overall'])}, weak too" * bool(hides_wall)
+
     found = [
         Label(
             np.array([sector[axis] for axis in "xyz"]),
-            f"{sector['sector']}. {sector['name']}\n{value(record(tables['slides'], sector['slide'] - 1))}",
+            f"{sector['sector']}. {sector['name']}\n{summary(sector)}",
             str(sector["sector"]),
         )
-        for sector in records(tables["sectors"])[:MOST_LABELS]
+        for sector in sectors_of(results)[:MOST_LABELS]
     ]
-    row = record(tables["rows"], int(slide_ranks(tables["rows"]).argmin()))
+    row = record(tables["rows"], int(ranking(tables["rows"])[0]))
     share = np.clip(((row["slide_bottom"] + row["slide_top"]) / 2 - row["toe_z"]) / row["height"], 0, 1)
     point = np.array([row[f"toe_{axis}"] * (1 - share) + row[f"crest_{axis}"] * share for axis in "xyz"])
     return found or [Label(point, f"Weakest: section {row['section']}\n{value(row)}", "")]

@@ -4,19 +4,11 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.materials import Material
 from pit3d.site.palette import Palette, Recipe
-from pit3d.solvers.strength import envelope_pieces
+from pit3d.solvers.strength import shear_strength
 
 BENCH_HEIGHT = 15.0  # m; the scale at which strengths are compared
 ALL_BUT_JOINTS = math.nextafter(1.0, 0.0)  # a whole replacement drops the host's joints, and any lesser one keeps them
-
-
-def shear_strength(material: Material, normal: float | Floats) -> Floats:
-    pieces = envelope_pieces(material)
-    own = pieces[np.maximum(pieces[:, 0].searchsorted(normal, "right") - 1, 0)]
-    return own[..., 1] + normal * own[..., 2]
 
 
 def weathered(palette: Palette, host: int, soil: int, depth: float) -> int:

@@ -245,7 +245,7 @@ def _faces(analysis: SectionAnalysis) -> list[dict[str, Any]]:
 
 def _slide(site: Site, analysis: SectionAnalysis, outcome: Outcome) -> dict[str, Any]:
     slide, curvature, (deciding, *others) = outcome.slide, outcome.curvature, site.project.analysis.methods
-    setting = outcome.setting
+    setting, last_crest = outcome.setting, (*analysis.section.wall.faces, *analysis.section.above)[-1].crest_x
     centre_x, centre_z, arc_radius = slide.circle if slide else (math.nan,) * 3
     (_, bottom), (end_x, end_z) = slide.nodes[[0, -1]] if slide else np.full((2, 2), math.nan)
     return {
@@ -269,7 +269,7 @@ def _slide(site: Site, analysis: SectionAnalysis, outcome: Outcome) -> dict[str,
         "scenario": outcome.scenario,
         "mechanism": outcome.mechanism.name,
         "follows": outcome.mechanism.follows,
-        "prism_width": max(end_x - outcome.slope.crest_x, 0.0) if outcome.slope else math.nan,
+        "prism_width": max(end_x - min(outcome.slope.crest_x, last_crest), 0.0) if outcome.slope else math.nan,
         "critical_kh": outcome.critical_kh,
         **{f"n_{name}": n for name, n in itertools.zip_longest(others, outcome.others, fillvalue=math.nan)},
         "notes": "; ".join(outcome.notes),

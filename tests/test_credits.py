@@ -70,7 +70,7 @@ def test_curvature_counts_only_where_the_toe_is_at_most_three_heights_across(tmp
 
 def test_a_credited_slide_does_not_hide_a_lower_one_that_is_too_small_for_its_radius(tmp_path):
     options = {
-        "materials": {"soft": ROCK | {"cohesion": 52}},
+        "materials": {"soft": ROCK | {"cohesion": 42}},
         "geology": {"layers": [{"material": "soft", "base": 75}]},
         "rock": ROCK | {"cohesion": 135},
         "sections": ONE_LINE,
@@ -109,14 +109,14 @@ def test_a_parked_car_excuses_no_wall(tmp_path):
 
 
 def test_a_narrow_load_on_a_wall_that_passes_earns_its_side_restraint_and_joins_its_prism(tmp_path):
-    load = {"centre": [20, 1], "size": [8, 10], "pressure": 500}
-    options = {"rock": ROCK | {"cohesion": 100}, "loads": [load]}
+    load = {"centre": [20, 1], "size": [8, 10], "pressure": 200}
+    options = {"rock": ROCK | {"cohesion": 110}, "loads": [load]}
     analysis = QUICK | {"methods": ["bishop"], "verdict": "weighted"}
     results = one_wall(tmp_path, simple_slope(32, 65), analysis, **options)
     row = least(results)
     profiles = select(results, "parallel_profiles", slide=row["slide"])
     slide = select(results, "slides", slide=row["slide"])
-    assert profiles["prism_weight"][2] == approx(row["prism_weight"] + 500 * (min(slide["end"][0], 25) - 15))
+    assert profiles["prism_weight"][2] == approx(row["prism_weight"] + 200 * (min(slide["end"][0], 25) - 15))
     assert row["n"] < 1.3
     assert row["margin"] == approx(np.average(profiles["n"], weights=profiles["prism_weight"]) / 1.3)
 

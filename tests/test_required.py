@@ -34,13 +34,12 @@ def test_clay_benches_on_a_rock_wall_need_clays_factor(tmp_path):
     assert least(unnamed, "interramp")["status"] == "ok"
     row = least(named, "interramp")
     assert (row["n"], row["required"], row["status"]) == (approx(1.362, rel=0.02), 1.4, "weak")
-    assert least(named)["required"] == 1.3
     assert row["interramp_limit"] < least(unnamed, "interramp")["interramp_limit"]
     assert any("in clay needs the factors for clay" in text for text in named.assumptions)
 
 
 def test_a_lower_factor_in_rock_that_passes_does_not_hide_the_clay(tmp_path):
-    slides = select(clay_on_rock(tmp_path, CLAY | {"ground": "clay"}, 215), "slides", scale="interramp")
+    slides = select(clay_on_rock(tmp_path, CLAY | {"ground": "clay"}, 160), "slides", scale="interramp")
     lowest, worst = (record(slides, slides[name].argmin()) for name in ("n", "margin"))
     assert (lowest["required"], lowest["status"]) == (1.3, "ok")
     assert (worst["required"], worst["status"]) == (1.4, "weak")

@@ -9,7 +9,7 @@ import math
 import numpy as np
 import pytest
 from scipy.optimize import fsolve
-from shapes import ROCK, least, one_wall, simple_slope, write_case
+from shapes import ONE_LINE, ROCK, analysed, heap, least, one_wall, simple_slope, write_case
 
 from pit3d import solve_section
 from pit3d.schema import METHODS
@@ -186,3 +186,13 @@ def test_noncircular_is_never_above_circular_nor_far_below_in_one_material(tmp_p
     path = write_case(tmp_path / "case.json", simple_slope(rng.uniform(15, 200), rng.uniform(25, 65)), soil)
     free, circular = (solve_section(path, method, search=search).n for search in ("noncircular", "circular"))
     assert 0.93 * circular < free <= circular
+
+
+@pytest.mark.parametrize(("cohesion", "friction_angle"), [(25, 24), (40, 20), (15, 28)])
+def test_an_arc_that_grazes_a_strong_foundation_keeps_its_factor_when_cut_finely(tmp_path, cohesion, friction_angle):
+    """Its few chords pass over the foundation, into which the arc itself dips."""
+    fill = {"unit_weight": 19, "cohesion": cohesion, "friction_angle": friction_angle}
+    options = {"analysis": {"tension_cracks": False, "limit_angles": False}, "sections": ONE_LINE}
+    n = least(analysed(tmp_path, dumps=[heap(300, 40, 28)], materials={"waste": fill}, **options))["n"]
+    on_rigid_base = write_case(tmp_path / "case.json", [(0, 0), (75.229, 40), (200, 40)], fill, base=0)
+    assert n == pytest.approx(solve_section(on_rigid_base, "bishop").n, rel=0.015)

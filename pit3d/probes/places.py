@@ -129,20 +129,23 @@ def _has_bodies(site: Site, analysis: SectionAnalysis) -> bool:
 
 
 def _sensitivity(site: Site, analysis: SectionAnalysis) -> float:
-    interiors = analysis.interiors.values()
+    interiors, fills = analysis.interiors.values(), list(site.geology.fill_materials)
     if _met(analysis) & site.geology.planes or site.project.is_jointed:
         return PLANES
     if _has_bodies(site, analysis) or site.areas:
         return BODIES
-    if any(own.columns["surcharge"].any() or _is_buried(own.layers["material"]) for own in interiors):
+    if any(own.columns["surcharge"].any() or _is_buried(own.layers["material"], fills) for own in interiors):
+        return BODIES
+    if any(outcome.mechanism.on_weakness for outcome in analysis.outcomes):
         return BODIES
     is_wet = any(conditions.water.has_table or conditions.lake for conditions in site.scenarios)
     return LAYERS if is_wet or any(interior.layers.shape[1] > 1 for interior in interiors) else ONE_ROCK
 
 
-def _is_buried(materials: Ints) -> bool:
-    """Whether any layer lies between two others, where a slide may follow it."""
-    return bool(((np.diff(materials, axis=1) != 0).sum(axis=1) > 1).any())
+def _is_buried(materials: Ints, fills: list[int]) -> bool:
+    """Whether any layer lies between two others of the ground in place, where a slide may follow it."""
+    contacts = (np.diff(materials, axis=1) != 0) & ~np.isin(materials[:, :-1], fills)
+    return bool((contacts.sum(axis=1) > 1).any())
 
 
 def _watched(near: Sequence[SectionAnalysis], host: Section, least: float) -> list[Watched]:

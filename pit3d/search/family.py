@@ -16,7 +16,8 @@ from pit3d.solvers.model import Model
 
 Stretch = tuple[float, float]  # of a section, from x to x
 EVERYWHERE = (-math.inf, math.inf)
-SKETCH_CHORDS = 8
+SKETCH_CHORDS, SKETCH_MARKS = 8, 20  # of a sketch's trials, and the most entries that it tries
+SKETCH_TOES = 4  # with more, a sketch starts only from toes and outcrops
 BEYOND = "beyond"  # the key of the overall slides that take in much higher ground than their wall
 
 
@@ -115,7 +116,11 @@ class Family:
     def sketch(self, method: int) -> Slide | None:
         """A rough critical slide, from a few circles and wedges."""
         entries, starts = (4, 1 + self.layered) if self.scale == "bench" else (2, 1)
-        return self._find(method, Effort(1, entries, 2, starts, SKETCH_CHORDS, 0 if self.circles_only else UNPOLISHED))
+        exits = int(len(self.windows) <= SKETCH_TOES)
+        coarse = replace(self, marks=self.marks[:: 1 + len(self.marks) // SKETCH_MARKS])
+        return coarse._find(
+            method, Effort(exits, entries, 2, starts, SKETCH_CHORDS, 0 if self.circles_only else UNPOLISHED)
+        )
 
     def _find(self, method: int, effort: Effort, seeds: Floats = NO_SEEDS, axis: float = math.nan) -> Slide | None:
         materials, avoids = self.through

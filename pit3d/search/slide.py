@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pit3d.arrays import Floats, Ints, Records
-from pit3d.search.circles import ENTRY, EXIT, GUIDE, NONE, span, trial_circle
+from pit3d.search.circles import BULGE, ENTRY, EXIT, GUIDE, NONE, span, trial_circle
 from pit3d.search.fisenko import fisenko_surface
 from pit3d.search.memory import digest, remembered
 from pit3d.search.optimiser import (
@@ -40,6 +40,8 @@ from pit3d.solvers.model import Model, design_h90_stress
 from pit3d.solvers.slices import SLICE, mean_strength
 
 CHORDS = 50  # on a surface whose factor is reported
+RECUT_RISE = 1.015  # finer chords alone raise a factor by less than this
+FLATTENINGS = (1.0, 0.98, 0.95, 0.9, 0.8)  # of an arc's bulge
 WORTH_POLISHING = 1.4  # a wedge this much above the best may still lead below it
 TOUCHING = 0.002  # of a slide's length
 WITH_THRUST = (SPENCER, MORGENSTERN_PRICE, FORCE_POLYGON, SARMA)
@@ -176,20 +178,31 @@ def find_slide(
 
 
 def _from_row(model: Model, task: Task, row: Floats, effort: Effort) -> Slide | None:
-    nodes = task.scratch.nodes
-    for chords in (CHORDS, effort.chords) if row[FACTOR] < math.inf else ():  # one at the brink may fail when recut
-        if row[GUIDE] == NONE:
-            count, xc, zc, radius = trial_circle(model, row, chords, nodes)
-            slide = solve_surface(
-                model, nodes[:count], task.method, "circle", (xc, zc, radius), task.axis, task.scratch
-            )
-        elif count := trial_wedge(model, row, chords, nodes):
-            slide = solve_surface(model, nodes[:count], task.method, "polyline", NO_CIRCLE, scratch=task.scratch)
-        else:
-            continue
-        if slide.n > 0:
-            return slide._replace(exit=row[EXIT], entry=row[ENTRY], window=int(row[WINDOW_INDEX]))
+    """A trial, cut again into CHORDS; or as it was searched, if it lay at the brink and has no solution then.
+
+    An arc may dip into stronger ground that its few chords passed over. If its factor rises, flatter ones are tried.
+    """
+    best = None
+    for chords in (CHORDS, effort.chords) if row[FACTOR] < math.inf else ():
+        for share in FLATTENINGS if row[GUIDE] == NONE else (1.0,):
+            trial = row.copy()
+            trial[BULGE] *= share
+            slide = _cut_trial(model, task, trial, chords)
+            best = slide if slide and slide.n > 0 and (best is None or slide.n < best.n) else best
+            if best and best.n < RECUT_RISE * row[FACTOR]:
+                break
+        if best:
+            return best._replace(exit=row[EXIT], entry=row[ENTRY], window=int(row[WINDOW_INDEX]))
     return None
+
+
+def _cut_trial(model: Model, task: Task, trial: Floats, chords: int) -> Slide | None:
+    nodes, scratch = task.scratch.nodes, task.scratch
+    if trial[GUIDE] == NONE:
+        count, xc, zc, radius = trial_circle(model, trial, chords, nodes)
+        return solve_surface(model, nodes[:count], task.method, "circle", (xc, zc, radius), task.axis, scratch)
+    count = trial_wedge(model, trial, chords, nodes)
+    return solve_surface(model, nodes[:count], task.method, "polyline", NO_CIRCLE, scratch=scratch) if count else None
 
 
 def _fisenko(model: Model, task: Task, windows: Records, circle: Slide) -> Slide | None:
@@ -215,7 +228,7 @@ def _noncircular(kernels: _Kernels, effort: Effort, circle: Slide | None) -> Ite
     gradients = np.diff(model.tracks) / np.diff(model.columns["x"]) if len(model.tracks) else NOWHERE
     is_steep = (gradients > 1).any() or (model.strengths.joints["sin"] > model.strengths.joints["cos"]).any()
     guided = effort._replace(
-        exits=max(effort.exits, 1),
+        exits=effort.exits if effort.corners == UNPOLISHED else max(effort.exits, 1),
         entries=max(effort.entries, 2),
         bulges=len(FIRST_WEDGES) - STEEP_WEDGES * (not is_steep),
         starts=(effort.starts + 1) // 2,

@@ -31,7 +31,7 @@ class Body(NamedTuple):
 
 def geology_sections(survey: Survey, sections: Sequence[Section]) -> list[Section]:
     """Sections through each weak body in or behind the wall that none cuts, then through each face in unseen rock."""
-    added = _through_bodies(survey, sections) if survey.geology.has_local_bodies else []
+    added = _through_bodies(survey, sections) if survey.geology.local_materials else []
     return added + _through_faces(survey, [*sections, *added])
 
 
@@ -39,7 +39,7 @@ def _through_faces(survey: Survey, sections: Sequence[Section]) -> list[Section]
     if survey.rocks is None:
         return []
     cells, added = survey.cells, []
-    unseen = survey.is_wall & (cells.areas > SMALLEST_FACE)
+    unseen = (survey.rocks >= 0) & (cells.areas > SMALLEST_FACE)
     for section in sections:
         unseen[survey.in_rock_of(section)] = False
     left = np.flatnonzero(unseen)
@@ -85,7 +85,7 @@ def _off_the_middle(geology: Geology, interior: Interior, floor: float) -> Itera
     if len(present) == 1:
         return
     middle = int(edges.searchsorted(0.0)) - 1
-    for material in present:
+    for material in sorted(geology.local_materials.intersection(present)):
         holds = (layers["material"] == material).any(axis=1)
         if holds.all() or not any(geology.palette.is_weaker(material, other) for other in layers["material"][middle]):
             continue
@@ -98,7 +98,8 @@ def _off_the_middle(geology: Geology, interior: Interior, floor: float) -> Itera
             tops, bases = (levels[0].clip(min=floor) for levels in _tops_and_bases(interior, np.array([column]), x))
             size, depth = width * (tops[k] - bases[k]), tops[0] - tops[k]
             if material in geology.palette.planes:
-                matters = abs(layers["gradient"][column, k]) < 1 and width > 4 * THINNEST  # not one seen edge on
+                is_flat = abs(layers["gradient"][column, k]) < 1 and tops[k] - bases[k] < width / 2  # and not edge on
+                matters = is_flat and width > 4 * THINNEST
             else:
                 matters = max(width, tops[k] - bases[k]) > SMALL_FOR_DEPTH * depth
             if matters:

@@ -122,12 +122,14 @@ class Plan:
         if not is_added.any():
             return widths
         rest = ~is_added
-        covered = self.footprint(i[rest], start[rest], end[rest]) if rest.any() else shapely.Polygon()
         lines = self.lines(i, start, end)
+        covered = shapely.union_all(
+            [shapely.Polygon(), *shapely.buffer(lines[rest], 0.6 * self.spacing, cap_style="flat")]
+        )
         for k in np.flatnonzero(is_added):
             strip = shapely.buffer(lines[k], ADDED_WIDTH * self.spacing / 2, cap_style="flat")
             widths[k] = shapely.difference(strip, covered).area / lines[k].length
-            covered = shapely.union(covered, strip, grid_size=0.01)
+            covered = shapely.union(covered, strip)
         return widths
 
     def width(self, i: int, distance: float, level: float) -> float:

@@ -119,7 +119,7 @@ class Survey:
     def rocks(self) -> Ints | None:
         """The material in each cell of wall that is not fill, else -1; None if the site has only one."""
         geology, cells = self.geology, self.cells
-        if not (geology.levels or geology.sheets or geology.has_local_bodies):
+        if not (geology.levels or geology.sheets or geology.local_materials - set(geology.palette.planes)):
             return None
         rocks, own = np.full(len(cells.areas), -1), self.is_wall & (self.surface < FIRST_DUMP)
         rocks[own] = rock_at(geology, cells.centres[own])
@@ -168,7 +168,7 @@ class Survey:
 
     def in_rock_of(self, section: Section) -> Ints:
         """The wall cells beside a section whose own material it cuts, in a face at about their level."""
-        strip, segments = self.strip(section, REACH * self.spacing), section.face_segments
+        strip, segments = self.strip(section, self.spacing), section.face_segments
         levels = self.cells.centres[strip.cells, 2]
         is_beside = nearest_segments(segments, strip.along, levels, 1.0)[2] <= 3 + 1.5 * strip.aside
         if self.rocks is None:

@@ -8,7 +8,7 @@ points inside it, and a later body wins.
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -49,10 +49,15 @@ class Geology:
     contacts: dict[int, tuple[int, float]] = field(default_factory=dict)  # by dump, with the thickness
     fill_materials: set[int] = field(default_factory=set)
 
-    @property
-    def has_local_bodies(self) -> bool:
-        """Whether any body may end underground."""
-        return bool(self.solids or self.blocks or any(sheet.beyond == "absent" for sheet in self.sheets.values()))
+    @cached_property
+    def local_materials(self) -> set[int]:
+        """Those that are left by bodies which may end underground: solids, planes, blocks, and layers that end."""
+        bodies = set(self.solids.surface.tolist()) if self.solids else set()
+        bodies |= set(range(self.blocks[0], self.blocks[0] + len(self.blocks[1].materials))) if self.blocks else set()
+        bodies |= {body for body, sheet in self.sheets.items() if sheet.beyond == "absent"}
+        changes = self.changes[sorted(bodies)]
+        made = set(changes[changes != np.arange(changes.shape[1])].tolist())
+        return made | {self.default} if bodies - self.planes else made  # a gap in strong bodies is a body too
 
     @property
     def dump_materials(self) -> set[int]:

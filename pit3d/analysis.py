@@ -103,6 +103,8 @@ def _slides(judge: Judge, problems: Sequence[tuple[WallProblem, Critical]]) -> l
         stations = np.r_[first.problem.stations, first.problem.distance(np.array(judge.section.doubtful))]
         for further in judge.further(first, found, stations):
             found.append(further)
+        if first.outcome.status == "weak":
+            found += judge.spread(first, found)
     return found
 
 

@@ -36,11 +36,12 @@ class Rounds:
     failed_places: int = 0
 
     def solve(self, layout: Layout) -> list[task.Solved]:
-        """The layout's sections, then any that the probes add."""
+        """The layout's sections, with any that the probes add. The user's own lines stay last."""
         site, least_dips = self.site, self.survey.least_dips
         solve = partial(task.solve, site, least_dips, site_benches(layout.sections, site), self.known)
         solved = self._map("Solving sections", solve, layout.sections)
-        return solved + self._map("Adding sections", solve, self._probed([own for own, _, _ in solved], layout.hollows))
+        solved += self._map("Adding sections", solve, self._probed([own for own, _, _ in solved], layout.hollows))
+        return sorted(solved, key=lambda own: own[0].section.placement == "line")
 
     def _probed(self, analyses: Sequence[SectionAnalysis], hollows: Sequence[Section]) -> list[Section]:
         """The lines that show what the sections do not: a lower least margin, or weak ground that passes so far."""

@@ -33,10 +33,10 @@ def test_the_toe_of_a_dumps_contact_sets_no_limit(tmp_path):
         return analysed(
             tmp_path,
             None,
-            plane(900, 0, (0.12, 0)),
+            plane(900, 0, (0.1, 0)),
             [extruded([(-37.6, -20), (0, 0), (75.2, 40), (850, 40)], 100)],
             rock=ROCK | {"cohesion": 400},
-            materials={"clay": {"unit_weight": 20, "cohesion": cohesion, "friction_angle": 20}},
+            materials={"clay": {"unit_weight": 20, "cohesion": cohesion, "friction_angle": 20.5}},
             contact={"material": "clay"},
             sections=ONE_LINE,
             analysis=SPENCER,
@@ -104,7 +104,7 @@ def test_bearing_on_a_ramp_sets_no_angle(tmp_path):
     ground = [(-99, 0), *benched(4, 10, 45, [8, 40, 8, 8]), (300, 40)]
     options = {"rock": {"unit_weight": 20, "cohesion": 60, "friction_angle": 15}}
     results = one_wall(
-        tmp_path, ground, BISHOP, loads=[{"centre": [65, 0], "size": [99, 3], "pressure": 700}], **options
+        tmp_path, ground, BISHOP, loads=[{"centre": [66, 0], "size": [99, 4], "pressure": 700}], **options
     )
     assert select(results, "slides", mechanism="bearing", status="weak")["chip"].all()
     assert "bearing" in results.tables["slides"]["mechanism"]

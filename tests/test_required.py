@@ -14,9 +14,9 @@ BISHOP = {"methods": ["bishop"], "tension_cracks": False}
 CLAY = {"unit_weight": 19, "cohesion": 33, "friction_angle": 19}
 
 
-def clay_on_rock(folder, clay, rock_cohesion=400, **options):
+def clay_on_rock(folder, clay, rock_cohesion=400, berms=8.0, **options):
     """Three 10 m benches at 35° with 6 m berms, on a rock wall."""
-    rock = benched(6)
+    rock = benched(6, berm=berms)
     top = [(x + rock[-1][0] + 8, z + 90) for x, z in benched(3, 10, 35, 6)]
     return one_wall(
         folder,
@@ -39,7 +39,9 @@ def test_clay_benches_on_a_rock_wall_need_clays_factor(tmp_path):
 
 
 def test_a_lower_factor_in_rock_that_passes_does_not_hide_the_clay(tmp_path):
-    slides = select(clay_on_rock(tmp_path, CLAY | {"ground": "clay"}, 160), "slides", scale="interramp")
+    slides = select(
+        clay_on_rock(tmp_path, CLAY | {"ground": "clay"}, 153, [4, 4, 4, 25, 25, 8]), "slides", scale="interramp"
+    )
     lowest, worst = (record(slides, slides[name].argmin()) for name in ("n", "margin"))
     assert (lowest["required"], lowest["status"]) == (1.3, "ok")
     assert (worst["required"], worst["status"]) == (1.4, "weak")

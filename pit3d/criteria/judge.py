@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats
+from pit3d.arrays import Flags, Floats
 from pit3d.criteria.credit import (
     corrected,
     curvature_credit,
@@ -19,10 +19,12 @@ from pit3d.criteria.credit import (
     weighted_gain,
     without_curvature_credit,
 )
+from pit3d.criteria.swath import FRINGE, painted_reach
 from pit3d.criteria.verdict import LOADED, Outcome, judge, on_foundation, unsolved
 from pit3d.search.family import EVERYWHERE, Family, Subset
 from pit3d.search.scales import WallProblem
 from pit3d.search.slide import Slide
+from pit3d.search.spread import settle
 from pit3d.sections.survey import Section
 
 WORTH_PAINTING = 0.99  # a further slide must lower a place's margin to this share
@@ -80,6 +82,32 @@ class Judge:
             ).any():
                 yield from self._with_rivals(problem, family.beneath(stations), slide)
 
+    def spread(self, first: Found, known: Sequence[Found]) -> list[Found]:
+        """The weak slides of a family that reach farthest over the wall, beyond those that are known.
+
+        A critical slide is seldom the widest that is weak.
+        """
+        problem, slope = first.problem, self.section.wall.slope
+        places = np.arange(*problem.distance(np.array([slope.toe_x, slope.crest_x])), FRINGE / 2)[1:]
+
+        def above(found: Sequence[Found]) -> Flags:
+            weak = (own.outcome for own in found if own.outcome.status == "weak" and not own.outcome.is_chip)
+            reaches = problem.distance(np.array([painted_reach(self.section, own, 0.0) for own in weak]).reshape(-1, 2))
+            return ((reaches[:, :1] <= places) & (places <= reaches[:, 1:])).any(axis=0)
+
+        def search(stations: Floats) -> Flags:
+            family = first.family.beneath(stations)
+            slide = self.search(family)
+            found.extend(self._with_rivals(problem, family, slide) if slide else ())
+            return above(found)
+
+        places, found = places[~above(known)], list[Found]()
+        settle(places, search)
+        needed: list[Found] = []
+        for own in reversed(found):  # the last reach farthest
+            needed += [own] if (above([own]) & ~above(needed)).any() else []
+        return needed
+
     def _with_rivals(self, problem: WallProblem, family: Family, slide: Slide) -> list[Found]:
         """A slide; and if it is a chip or earns a credit, the worst of those that are not or do not."""
         outcome = self._credited(judge(self.section, problem, family, slide), problem, family)
@@ -133,7 +161,7 @@ class Judge:
         return min((own.outcome.margin if own.outcome.slide else 0.0 for own in found), default=0.0)
 
 
-def passes_beneath(slide: Slide, stations: Floats) -> np.ndarray:
+def passes_beneath(slide: Slide, stations: Floats) -> Flags:
     return (slide.exit - 1e-6 <= stations) & (stations <= slide.entry + 1e-6)
 
 

@@ -28,7 +28,7 @@ SECTOR_COLUMNS = (
 )
 RESERVE_COLUMNS = ("name", "kind", "compass", "z_min", "z_max", "margin", *LIMITS, "sections", "curved_limit")
 WIDEST_GAP = 95.0  # degrees between the ways that its walls face, in a sector that goes all round; as a box's do
-ONE_SIDE = 80.0  # degrees; a sector whose walls face more ways than this is named by the first and the last
+ONE_SIDE = 100.0  # degrees; a sector whose walls face more ways than this is named by the first and the last
 
 
 def find_sectors(tables: dict[str, Columns]) -> tuple[Columns, Ints]:

@@ -14,6 +14,7 @@ from pit3d.probes.grazing import grazes_plane
 from pit3d.probes.places import PLANES, Place, Watched, least_margin
 from pit3d.search.family import BEYOND, Family
 from pit3d.search.scales import WallProblem, bench_heights
+from pit3d.search.spread import settle
 from pit3d.sections.extent import cut_to_length
 from pit3d.sections.survey import Section
 from pit3d.site.model import Site
@@ -21,8 +22,8 @@ from pit3d.solvers.methods import CODES
 
 CLEARLY_WEAK = 0.98  # a margin that earns a section of its own; nearer to 1 is within the scatter of searches
 SKETCH_ERROR = 1.18  # a sketch's factor over that of a full search; 99 in 100 on random sites are below this
+ON_FLATS = 3.0  # m to each side; a flat cell has no level to say where on a turned line it belongs
 KNOWN_ERROR = 1.03  # and over what is expected, once a like slide of the same place has been searched in full
-FIRST_STRIDE = 8.0  # m; about a cell
 
 
 class Reading(NamedTuple):
@@ -61,7 +62,8 @@ class Probe:
     @cached_property
     def _swath(self) -> tuple[Ints, Floats]:
         """The cells beside the line that pass so far, and their distances along it."""
-        within, x = in_swath(self.section, self.place.centres, self.place.is_wall, self.place.swath)
+        widths = np.where(self.place.is_wall, self.place.swath, ON_FLATS)
+        within, x = in_swath(self.section, self.place.centres, widths)
         return self.place.cells[within], x
 
     def _problem(self, scenario: str) -> WallProblem:
@@ -101,24 +103,15 @@ class Probe:
         return [whole._replace(passing=whole.passing if is_hit.any() else math.inf), *rest]
 
     def _beneath(self, problem: WallProblem, family: Family, cells: Ints, x: Floats) -> list[Reading]:
-        """Searches beneath some cells, at these distances, until none is left that has a weak slide beneath it.
+        """Searches beneath some cells, at these distances, until none is left that has a weak slide beneath it."""
+        readings = []
 
-        The worst slide beneath any of them takes in only the nearest. So after a weak one, farther cells are asked.
-        """
-        readings, stride, weak = [], 0.0, np.empty(0)
-        while len(cells):
-            is_asked = abs(x[:, None] - weak).min(axis=1, initial=math.inf) > stride
-            reading, settled = Reading(), is_asked
-            if is_asked.any():
-                reading, settled = self._reading(
-                    problem, family.beneath(_thinned(problem.distance(x[is_asked]))), cells, x
-                )
-                readings.append(reading)
-            if len(reading.cells):
-                stride, weak = max(2 * stride, FIRST_STRIDE), np.r_[weak, reading.ends]
-            else:
-                stride, settled = stride / 4 if stride > FIRST_STRIDE else 0.0, is_asked
-            cells, x = cells[~settled], x[~settled]
+        def search(stations: Floats) -> Flags:
+            reading, is_hit = self._reading(problem, family.beneath(stations), cells, x)
+            readings.append(reading)
+            return is_hit
+
+        settle(problem.distance(x), search)
         return readings
 
     def _reading(self, problem: WallProblem, family: Family, cells: Ints, x: Floats) -> tuple[Reading, Flags]:
@@ -129,7 +122,7 @@ class Probe:
             found, share = self._confirmed(problem, family, found)
         is_hit, passing, ends = np.zeros(len(cells), bool), math.inf, list[float]()
         for outcome in (own.outcome for own in found):
-            start, end = painted_reach(self.section, outcome)
+            start, end = painted_reach(self.section, outcome, fringe=0.0)
             beneath = (start <= x) & (x <= end)
             passing = min(passing, share * outcome.margin) if beneath.any() or outcome.margin >= 1 else passing
             if outcome.margin < CLEARLY_WEAK and beneath.any():
@@ -157,10 +150,3 @@ class Probe:
         slide = judge.search(family)
         found = judge.deciding(problem, family, slide) if slide else []
         return [own for own in found if not (own.outcome.is_chip or grazes_plane(own))]
-
-
-def _thinned(stations: Floats) -> Floats:
-    """The first and last of each metre, of which a fine mesh has hundreds."""
-    ordered = np.sort(stations)
-    is_new = np.diff(np.floor(ordered)) > 0
-    return ordered[np.r_[True, is_new] | np.r_[is_new, True]]

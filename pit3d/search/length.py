@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pit3d.search.family import BEYOND, Family, Stretch, Subset
+from pit3d.search.memory import correcting
 from pit3d.search.scales import SCALES, WallProblem, bench_heights
 from pit3d.search.slide import Slide
 from pit3d.search.wedges import guide_count
@@ -59,6 +60,7 @@ def _widened(site: Site, conditions: Conditions, section: Section, method: int) 
     return problem, critical
 
 
+@correcting()
 def _far_stretches(section: Section, problem: WallProblem, critical: Critical, method: int) -> list[Stretch]:
     """The ground beyond each end of a section that slides which could govern it pass beneath.
 

@@ -23,7 +23,7 @@ class Memory:
     known: Mapping[bytes, Floats]
     used: Searches = field(default_factory=dict)
     misses: int = 0
-    correction_misses: int = 0  # those for curvature and side restraint, which depend on the wall to each side
+    correction_misses: int = 0  # those that depend on ground well beyond the section: corrections, and scouts
 
 
 _memory: ContextVar[Memory | None] = ContextVar("memory", default=None)

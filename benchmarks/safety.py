@@ -38,11 +38,14 @@ class Trial(NamedTuple):
 def trial(seed: int) -> Trial:
     site = sites.random_site(seed)
     weaker = sites.weakened(site, seed)
-    # The corrections of a plane verdict take a quarter of the time, and change no margin.
-    with tempfile.TemporaryDirectory() as name, mock.patch("pit3d.analysis._governing", return_value=()):
+    # Setbacks, and the corrections of a plane verdict, take a third of the time and change no margin.
+    idle = mock.patch.multiple("pit3d.analysis", _governing=lambda _: (), _setback=lambda *_: 0.0)
+    with tempfile.TemporaryDirectory() as name, idle:
         folder = Path(name)
         results, (ends, _) = site.run(folder), sites.weak_by_lines(site, seed, folder)
-        turned, after = sites.turned_and_shifted(site, seed).run(folder), weaker.run(folder)
+        turned = sites.turned_and_shifted(site, seed).run(folder)
+        is_weak = (results.cells["status"] == sites.STATUS_WEAK).any()
+        after = weaker.run(folder) if is_weak else results  # with no weak cell, none can turn ok
         was, now = (
             np.concatenate([sites.margins_on_lines(own, seed, folder, verdict) for verdict in VERDICTS])
             for own in (site, weaker)

@@ -88,12 +88,13 @@ class Judge:
         A critical slide is seldom the widest that is weak.
         """
         problem, slope = first.problem, self.section.wall.slope
-        places = np.arange(*problem.distance(np.array([slope.toe_x, slope.crest_x])), FRINGE / 2)[1:]
+        toe, crest = problem.distance(np.array([slope.toe_x, slope.crest_x])).tolist()
+        places = np.arange(toe, crest, FRINGE / 2)[1:]
 
         def above(found: Sequence[Found]) -> Flags:
             weak = (own.outcome for own in found if own.outcome.status == "weak" and not own.outcome.is_chip)
             reaches = problem.distance(np.array([painted_reach(self.section, own, 0.0) for own in weak]).reshape(-1, 2))
-            return ((reaches[:, :1] <= places) & (places <= reaches[:, 1:])).any(axis=0)
+            return np.any((reaches[:, :1] <= places) & (places <= reaches[:, 1:]), axis=0)
 
         def search(stations: Floats) -> Flags:
             family = first.family.beneath(stations)

@@ -44,12 +44,7 @@ def mechanism(model: Model, slide: Slide, names: Sequence[str], fills: Collectio
 
     def named(name: str, where: Flags) -> Mechanism:
         along = names[int(np.bincount(material[where], lengths[where]).argmax())]
-        if (
-            fills
-            and lengths @ in_fill + lengths @ where > WHOLE
-            and name != "joints"
-            and _under_fill(model, slide, fills) <= THICKEST_CONTACT + 0.01
-        ):
+        if fills and name != "joints" and _under_fill(model, slide, fills) <= THICKEST_CONTACT + 0.01:
             return Mechanism("dump contact", along)
         if fills and (name != "joints" or lengths @ in_fill <= 1 - PART):
             return Mechanism("dump foundation", along)

@@ -136,7 +136,7 @@ class _Canvas:
             return
         start, end = slides.reaches.min() - 4 * width, slides.reaches.max() + 4 * width
         near = self.everything.beside(section.line, start, end, width).cells
-        within, along = in_swath(section, survey.cells.centres[near], width)
+        within, along = in_swath(section, survey.cells.centres[near], survey.is_wall[near], width)
         where, numbers = near[within], slides.beneath(along)
         shown = (self.ranks[numbers] < 1) | (is_probe & survey.is_wall[where])
         self._lower(self.beneath, where, np.where(shown, numbers, NOTHING))

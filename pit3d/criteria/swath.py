@@ -42,17 +42,22 @@ def _placed(segments: Floats, along: Floats, levels: Floats) -> tuple[Floats, Fl
     ), away
 
 
-def in_swath(section: Section, centres: Floats, widths: Floats | float) -> tuple[Flags, Floats]:
-    """Which of some cells lie within their `widths` of a section, and the distance along it that stands for each."""
+def in_swath(section: Section, centres: Floats, is_wall: Flags, widths: Floats | float) -> tuple[Flags, Floats]:
+    """Which of some cells lie within their `widths` of a section, and the distance along it that stands for each.
+
+    A cell that is no wall is never placed on one of the section's faces.
+    """
     line, x, z = section.line, section.profile.x, section.profile.z
     offsets = centres[:, :2] - line[:2]
     along, aside = offsets @ line.direction, abs(offsets @ (-line.uy, line.ux))
-    near = np.flatnonzero(aside <= widths)
     segments = np.column_stack([np.r_[x[0] - FAR, x], np.r_[z[0], z], np.r_[x, x[-1] + FAR], np.r_[z, z[-1]]])
-    places, away = _placed(segments, along[near], centres[near, 2])
-    within = np.zeros(len(centres), bool)
-    within[near] = away < 2 + 0.5 * aside[near]
-    return within, places[within[near]]
+    flats = segments[~np.isin(segments[:, 0], section.face_segments[:, 0])]
+    places, away = np.zeros(len(centres)), np.full(len(centres), np.inf)
+    for own, ground in ((is_wall, segments), (~is_wall, flats)):
+        near = np.flatnonzero(own & (aside <= widths))
+        places[near], away[near] = _placed(ground, along[near], centres[near, 2])
+    within = away < 2 + 0.5 * aside
+    return within, places[within]
 
 
 def painted_reach(section: Section, outcome: Outcome, fringe: float = FRINGE) -> tuple[float, float]:

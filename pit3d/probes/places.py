@@ -24,6 +24,8 @@ NEIGHBOURS = 1.5  # spacings
 # A place is probed while a section there has less than this many times the margin that matters. The more sharply its
 # ground can change from one line to the next, the greater the number. That of planes allows for a doubled apparent dip.
 ONE_ROCK, LAYERS, BODIES, PLANES = 1.08, 1.2, 1.7, 2.2
+# A slide just too high for a bench may be a bench's on the next line, and then keeps only this share of its margin.
+NEARLY_BENCH, AS_BENCH = 1.5, 1.3 / 1.5
 LIKELIEST = 12  # places and scales that are probed for the least margin; three times as many among bodies or planes
 
 
@@ -157,6 +159,8 @@ def _watched(near: Sequence[SectionAnalysis], host: Section, least: float) -> li
             if bottom < slope.crest_z + slope.height and bottom + outcome.height > slope.toe_z - slope.height:
                 found = outcome.margin, bottom, bottom + outcome.height
                 low.setdefault((outcome.scenario, outcome.scale), []).append(found)
+                if outcome.scale == "interramp" and outcome.height < NEARLY_BENCH * outcome.setting.span_range[0]:
+                    low.setdefault((outcome.scenario, "bench"), []).append((AS_BENCH * found[0], *found[1:]))
     return [Watched(*key, tuple(sorted(found))) for key, found in low.items()]
 
 

@@ -24,6 +24,7 @@ CLEARLY_WEAK = 0.98  # a margin that earns a section of its own; nearer to 1 is 
 SKETCH_ERROR = 1.18  # a sketch's factor over that of a full search; 99 in 100 on random sites are below this
 ON_FLATS = 3.0  # m to each side; a flat cell has no level to say where on a turned line it belongs
 KNOWN_ERROR = 1.03  # and over what is expected, once a like slide of the same place has been searched in full
+GUIDED_ERROR = 1.1  # the same near a weak layer, where the next line may have another kind of slide
 
 
 class Reading(NamedTuple):
@@ -63,7 +64,7 @@ class Probe:
     def _swath(self) -> tuple[Ints, Floats]:
         """The cells beside the line that pass so far, and their distances along it."""
         widths = np.where(self.place.is_wall, self.place.swath, ON_FLATS)
-        within, x = in_swath(self.section, self.place.centres, widths)
+        within, x = in_swath(self.section, self.place.centres, self.place.is_wall, widths)
         return self.place.cells[within], x
 
     def _problem(self, scenario: str) -> WallProblem:
@@ -134,7 +135,8 @@ class Probe:
         """The slides by a full search, if the sketch leaves a doubt; and the share of their margins to expect."""
         worst = min((own.outcome for own in sketched), key=lambda outcome: outcome.margin)
         kind = problem.conditions.name, family.scale, worst.mechanism, bool(len(family.model.tracks))
-        error = KNOWN_ERROR / self.shares[kind] if kind in self.shares else SKETCH_ERROR
+        known = GUIDED_ERROR if len(family.model.tracks) else KNOWN_ERROR
+        error = known / self.shares[kind] if kind in self.shares else SKETCH_ERROR
         is_proved = worst.margin < CLEARLY_WEAK and self.site.project.analysis.verdict == "plane"
         if is_proved or worst.margin > error * CLEARLY_WEAK:
             return sketched, self.shares.get(kind, 1.0)

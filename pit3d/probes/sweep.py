@@ -10,7 +10,7 @@ import numpy as np
 from pit3d.arrays import Ints
 from pit3d.probes.least import LOWER, Lead
 from pit3d.probes.lines import Lines, Pose
-from pit3d.probes.places import TURN, Place, Watched
+from pit3d.probes.places import BODIES, TURN, Place, Watched
 from pit3d.probes.reading import CLEARLY_WEAK, SKETCH_ERROR, Reading
 from pit3d.sections.survey import Section
 from pit3d.site.model import Site
@@ -18,6 +18,9 @@ from pit3d.site.model import Site
 FIRST_STRIDE = 3  # of the lines, for the first look
 BETWEEN = 1.5  # a line that was not tried may be lower by this many times the spread of those that were
 CLOSE = 1.15  # a margin; where a line meets no ground that passes, those beside it are tried below this
+CONFIRMED = 2  # of the lowest sketches at a place, which are searched in full for a lead
+SKETCH_HIGH = 1.05  # nine sketches in ten are within this of a full search
+BLIND = 1.03  # sketches that are all this far above the sections beside them have missed what those found
 ALIKE = 0.01  # lines whose margins differ by less than this share show the same ground
 
 
@@ -38,11 +41,20 @@ def sweep(site: Site, least_dips: list[float], least: float, place: Place) -> Sw
     lines, leads = Lines(site, least_dips, place), list[Lead]()
     for watched in place.watched:
         varies = _sweep(lines, watched, least)
-        rough, pose = min((own.rough, pose) for (other, pose), own in lines.readings.items() if other is watched)
-        is_lead = rough < SKETCH_ERROR * least if watched.may_be_least and varies else rough < LOWER * least
-        if is_lead and (probe := lines.probe(pose)) and (worst := probe.worst(watched)):
-            leads.append(Lead.of(place, pose, worst.outcome))
+        probes = [(pose, lines.probe(pose)) for pose in _promising(lines, watched, least, varies)]
+        found = [(pose, worst) for pose, probe in probes if probe and (worst := probe.worst(watched))]
+        own = [Lead.of(place, pose, worst.outcome) for pose, worst in found]
+        leads += sorted(own, key=lambda lead: lead.margin)[:1]
     return Swept(list(_findings(lines)), leads)
+
+
+def _promising(lines: Lines, watched: Watched, least: float, varies: bool) -> list[Pose]:
+    """The lines that may lead to the site's least margin, and so are worth a full search."""
+    read = sorted((own.rough, pose) for (other, pose), own in lines.readings.items() if other is watched)
+    if watched.may_be_least and watched.margin < SKETCH_HIGH * least and read[0][0] > BLIND * watched.margin:
+        return [pose for _, pose in read if pose.turn == 0 or pose == read[0][1]]  # no sketch shows the slide
+    limit = SKETCH_ERROR * least if watched.may_be_least and varies else LOWER * least
+    return [pose for rough, pose in read[:CONFIRMED] if rough < limit]
 
 
 def _sweep(lines: Lines, watched: Watched, least: float) -> bool:
@@ -75,6 +87,8 @@ def _along_the_wall(lines: Lines, watched: Watched, turn: float, least: float) -
     matter = [_may_fail(reading, spread, watched) for reading in readings]
     lowest = min(range(len(first)), key=lambda k: readings[k].rough)
     matter[lowest] |= spread > ALIKE * least and _may_be_least(readings[lowest], spread, watched, least)
+    if matter[lowest] and turn == 0 and watched.may_be_least and lines.place.sensitivity >= BODIES:
+        matter = [True] * len(first)  # the margin may jump anywhere
     for k in range(len(first) - 1):
         if matter[k] or matter[k + 1]:
             lines.read([Pose(between, turn) for between in range(first[k] + 1, first[k + 1])], watched)
@@ -88,7 +102,7 @@ def _may_fail(reading: Reading, spread: float, watched: Watched) -> bool:
 
 
 def _may_be_least(reading: Reading, spread: float, watched: Watched, least: float) -> bool:
-    return watched.may_be_least and reading.rough - spread < (1 + 5 * ALIKE) * least  # a sketch reads that much high
+    return watched.may_be_least and reading.rough - spread < SKETCH_HIGH * least
 
 
 def _findings(lines: Lines) -> Iterator[Finding]:

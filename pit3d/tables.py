@@ -19,6 +19,7 @@ from pit3d.planning.limits import Limits, Stack
 from pit3d.probability import tables as probability
 from pit3d.schema import METHODS
 from pit3d.search.scales import SCALES
+from pit3d.sections.profile import Line
 from pit3d.sections.survey import Survey
 from pit3d.site.index import sample
 from pit3d.site.model import Site
@@ -41,7 +42,7 @@ _BY_UNIT = {
     "start end base_start base_end ground_start ground_end water_start water_end exit_from exit_to entry_to "
     "least_span most_span least_depth strength_height spacing setback step_back x y z_min z_max bench_height "
     "chip_height base du dz displacement limit_height",
-    "degree": "azimuth angle delta_alpha obliquity overall_limit interramp_limit face_angle overall_angle "
+    "degree": "azimuth wall_azimuth angle delta_alpha obliquity overall_limit interramp_limit face_angle overall_angle "
     "curved_limit interramp_angle design_angle direction",
     "m3": "volume",
     "t": "tonnes extra_tonnes",
@@ -64,6 +65,10 @@ def build_tables(
 ) -> dict[str, Columns]:
     """Sections and slides are numbered from 1. A `distance` runs along a section's azimuth from its wall's toe."""
     numbered = list(enumerate(analyses, 1))
+    limits = [
+        own.squared(survey.obliquity(analysis.section)) if analysis.section.placement == "probe" else own
+        for own, analysis in zip(limits, analyses, strict=True)
+    ]
     pairs = [(section, analysis, outcome) for section, analysis in numbered for outcome in analysis.outcomes]
     sections = from_records(
         {"section": number, **_section(site, survey, analysis, limits[number - 1])} for number, analysis in numbered
@@ -143,6 +148,8 @@ def _parallel(profile: Parallel) -> dict[str, float]:
 
 def _section(site: Site, survey: Survey, analysis: SectionAnalysis, limits: Limits) -> dict[str, Any]:
     section, slope = analysis.section, analysis.section.wall.slope
+    is_turned = section.placement == "probe"
+    square = Line.through(np.zeros(2), survey.uphill(section)) if is_turned else section.line
     ends: Floats = section.line.at(np.array([slope.toe_x, slope.crest_x])) + site.ground.origin
     return {
         "name": section.name,
@@ -156,6 +163,7 @@ def _section(site: Site, survey: Survey, analysis: SectionAnalysis, limits: Limi
         "obliquity": survey.obliquity(section),
         "benches": int(np.count_nonzero(analysis.bench_heights)),
         "ramps": len(section.wall.ramps),
+        "wall_azimuth": square.azimuth,
         "zone": section.wall.surface,
         "spacing": float(survey.spacing),
         "chip_height": section.chip_height,

@@ -28,6 +28,7 @@ from pit3d.search.spread import settle
 from pit3d.sections.survey import Section
 
 WORTH_PAINTING = 0.99  # a further slide must lower a place's margin to this share
+WELL_ABOVE = 2.0  # times the height of a chip
 
 
 class Found(NamedTuple):
@@ -115,7 +116,7 @@ class Judge:
         found = [Found(outcome, problem, family)]
         subsets: list[Subset] = []
         if outcome.is_chip:
-            subsets = [Subset(least_span=self.section.chip_height)]
+            subsets = [Subset(least_span=self._above_chips(family))]
         elif outcome.credit > 1 and self.verdict == "curved":
             subsets = list(without_curvature_credit(problem, family))
         elif outcome.credit > 1 and is_cut_straight_wall(outcome, family):
@@ -124,6 +125,13 @@ class Judge:
             if (narrowed := family.only(subset)) and (rival := self.search(narrowed)):
                 found += self._with_rivals(problem, narrowed, rival)
         return found
+
+    def _above_chips(self, family: Family) -> float:
+        """The least span of the next search: just above a chip, and if that only stretches the chip, well above."""
+        chip = self.section.chip_height
+        if not any(subset.least_span for subset in family.subsets):
+            return chip
+        return min(WELL_ABOVE * chip, 0.8 * float(family.windows["most_span"].max()))
 
     def _stricter(self, problem: WallProblem, family: Family, found: Sequence[Found]) -> Iterator[Subset]:
         """The subsets that may have less margin than those found: they need more, or lie far from the wall."""

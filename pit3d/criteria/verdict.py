@@ -24,6 +24,7 @@ from pit3d.solvers.methods import NAMES
 STATUSES = ("ok", "weak", "unsolved")
 FOUNDATIONS = {"dump foundation": "weak", "dump contact": "weak_contact"}  # by G's definition, since it fails there
 LOADED, NOSE, CHIP, WALL_ABOVE = "loaded", "convex nose", "chip", "takes in the wall above"  # notes
+STRETCHED = 1.1  # times the height of a chip
 UNSOLVED_RANK = 1 - 1e-9  # an unsolved place outranks every safe one, and no weak one
 
 
@@ -111,13 +112,12 @@ def judge(section: Section, problem: WallProblem, family: Family, slide: Slide) 
     fills = site.geology.fill_materials if section.wall.kind == "dump" else ()
     is_loaded = bool(problem.conditions.loads) and load_on(family.model, slide) > 0
     moves = mechanism(family.model, slide, site.geology.palette.names, fills)
-    is_small = slide.area < section.chip_height**2 or moves.name == BEARING
     deciding = site.project.analysis.methods[0]
     notes = {
         "natural slope": section.wall.surface == TOPOGRAPHY,
         "part of a wall": section.is_part or bool(section.above),
         WALL_ABOVE: family.key == BEYOND and bool(section.above),
-        CHIP: is_small and height < section.chip_height - ROUNDING,
+        CHIP: _is_chip(section, family, slide, moves),
         NOSE: section.is_nose,
         LOADED: is_loaded,
         f"{deciding} has no solution here": NAMES[slide.method] != deciding,
@@ -141,6 +141,14 @@ def judge(section: Section, problem: WallProblem, family: Family, slide: Slide) 
         moves,
         notes=tuple(note for note, applies in notes.items() if applies),
     )
+
+
+def _is_chip(section: Section, family: Family, slide: Slide, moves: Mechanism) -> bool:
+    """Whether a slide is small and low; or is small, and only as high as the search for a higher one has forced it."""
+    chip, height = section.chip_height, family.height(slide)
+    is_stretched = {subset.least_span for subset in family.subsets if subset.least_span} == {chip}
+    is_low = height < (STRETCHED * chip if is_stretched else chip - ROUNDING)
+    return is_low and (slide.area < chip**2 or moves.name == BEARING)
 
 
 def _required(section: Section, problem: WallProblem, family: Family, slide: Slide, moves: Mechanism) -> float:

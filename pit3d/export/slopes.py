@@ -12,7 +12,7 @@ from pit3d.errors import InputError
 from pit3d.io.columns import Columns, from_records, take, where
 from pit3d.io.store import Results
 from pit3d.planning.benches import cot, weighted_median
-from pit3d.sections.plan import Plan, turn
+from pit3d.sections.plan import Plan, turn, wall_azimuths
 from pit3d.site.index import PIT
 
 AZIMUTHS = 36
@@ -67,13 +67,14 @@ def eased(angles: Floats, height: float, floor_radius: float) -> Floats:
 
 def slope_table(results: Results, count: int = AZIMUTHS, levels: Sequence[float] = ()) -> Columns:
     """A row for each zone, band between `levels`, and azimuth. Angles are rounded down, and berms up."""
-    sections, rows = take(results.tables["sections"], with_limits(results)), results.tables["rows"]
+    all_sections = results.tables["sections"] | {"azimuth": wall_azimuths(results.tables["sections"])}
+    sections, rows = take(all_sections, with_limits(results)), results.tables["rows"]
     table = []
     for zone in np.unique(sections["zone"]).tolist():
         own = where(sections, zone=zone)
         stacks = take(results.tables["stacks"], np.isin(results.tables["stacks"]["section"], own["section"]))
         bottom, top = float(math.floor(own["toe_z"].min())), float(math.ceil(own["crest_z"].max()))
-        every = where(results.tables["sections"], zone=zone)
+        every = where(all_sections, zone=zone)
         unsolved = every["azimuth"][np.isin(every["section"], rows["section"][rows["status"] == "unsolved"])]
         azimuths = np.arange(count) * 360 / count
         reached = [take(own, within_reach(own["azimuth"], azimuth, 360 / count)) for azimuth in azimuths]
@@ -83,7 +84,7 @@ def slope_table(results: Results, count: int = AZIMUTHS, levels: Sequence[float]
         for low, high in itertools.pairwise([bottom, *sorted({z for z in levels if bottom < z < top}), top]):
             band = take(stacks, (stacks["z_min"] < high - 0.01) & (stacks["z_max"] > low + 0.01))
             band = band if len(band["section"]) else stacks
-            band_azimuths = results.tables["sections"]["azimuth"][band["section"] - 1]
+            band_azimuths = all_sections["azimuth"][band["section"] - 1]
             for azimuth, walls, angle in zip(azimuths, reached, angles, strict=True):
                 benches = take(band, within_reach(band_azimuths, azimuth, 360 / count))
                 overall = take(rows, np.isin(rows["section"], walls["section"]) & (rows["scale"] == "overall"))

@@ -69,6 +69,26 @@ class Limits:
     tonnes: float = math.nan  # per metre of wall, with the same sign
     stacks: tuple[Stack, ...] = ()
 
+    def squared(self, obliquity: float) -> "Limits":
+        """Those of a wall that a line cuts at this many degrees from square, and so sees flatter and longer.
+
+        The face angles stay, since the line's trial walls have the design's true ones.
+        """
+        shrink = math.cos(math.radians(obliquity))
+
+        def true(angle: float) -> float:
+            return angle if not angle > FLATTEST else min(_floored(angle_of(cot(angle) * shrink)), STEEPEST)
+
+        stacks = tuple(
+            stack._replace(
+                berm_width=stack.berm_width * shrink,
+                interramp_limit=min(true(stack.interramp_limit), stack.face_angle),
+                design_angle=min(true(stack.design_angle), stack.face_angle),
+            )
+            for stack in self.stacks
+        )
+        return Limits(true(self.overall), true(self.interramp), self.step_back * shrink, self.tonnes, stacks)
+
 
 def steepest(margins: Sequence[Margin], guess: float, cap: float) -> float:
     """The greatest multiple of STEP, up to `cap`, at which every margin is met; FLATTEST if there is none."""

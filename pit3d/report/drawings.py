@@ -132,6 +132,7 @@ def round_the_wall(results: Results) -> list[Record]:
     for zone in sorted(set(sections["zone"].tolist()), key=lambda zone: (zone == 0, zone)):
         own = np.flatnonzero(sections["zone"] == zone)
         main = own[sections["height"][own] >= 0.5 * sections["height"][own].max()]
+        main = main if plan.is_added[main].all() else main[~plan.is_added[main]]
         main = main[np.argsort(np.arctan2(*(middles[main] - middles[main].mean(axis=0)).T) % (2 * math.pi))]
         line = shapely.LineString([*middles[main], middles[main[-1]] + 1])
         distances = shapely.line_locate_point(line, shapely.points(middles))

@@ -30,6 +30,11 @@ def clockwise_from(bearings: Floats) -> Ints:
     return np.roll(order, -int(np.diff(ordered, prepend=ordered[-1] - 360).argmax()))
 
 
+def wall_azimuths(sections: Columns) -> Floats:
+    """The way that each section's wall rises. That is its own azimuth, unless it is a turned probe."""
+    return sections.get("wall_azimuth", sections["azimuth"])
+
+
 class Plan:
     """Sections are given by their place in the table, which is their number less 1."""
 
@@ -66,7 +71,7 @@ class Plan:
         A low face beside a much higher wall, such as the side of a ramp, takes that wall's.
         """
         sections, every = self.sections, np.arange(len(self.runs))
-        facings = sections["azimuth"] + 180 * (sections["kind"] == "dump")
+        facings = wall_azimuths(sections) + 180 * (sections["kind"] == "dump")
         a, b = self.neighbours(every, self.lines(every, np.zeros(len(every)), self.runs), 1.0)
         on_higher = (sections["height"][b] > 2 * sections["height"][a]) & ~self.is_added[b]
         a, b = a[on_higher], b[on_higher]

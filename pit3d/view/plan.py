@@ -37,14 +37,13 @@ def plan_figure(
     small = PIL.Image.fromarray(image).resize(size)  # far sooner than matplotlib would
     axes.imshow(np.asarray(small), extent=(west, east, south, north), interpolation="nearest")
     dashes: Any
-    for name, dashes, own in (
-        ("section", "solid", placements != "infill"),
-        ("infill section", "dashed", placements == "infill"),
-    ):
+    is_infill, is_probe = placements == "infill", placements == "probe"
+    kinds = [("section", "solid", ~is_infill & ~is_probe), ("infill section", "dashed", is_infill)]
+    for name, dashes, own in kinds + [("probe", (0, (1, 4)), is_probe)] * bool(is_probe.any()):
         axes.add_collection(LineCollection(list(lines[own]), colors="black", linewidths=0.5, linestyles=dashes))
         key = [*key, Line2D([], [], color="black", linewidth=0.7, linestyle=dashes, label=name)]
     every = 5 * math.ceil(len(lines) / (5 * MOST_NUMBERS))
-    for i in np.flatnonzero((np.arange(1, len(lines) + 1) % every == 0) | (placements == "line")):
+    for i in np.flatnonzero((np.arange(1, len(lines) + 1) % every == 0) & ~is_probe | (placements == "line")):
         away = 9 * (lines[i, 1] - lines[i, 0]) / max(math.dist(*lines[i]), 1e-9)
         axes.annotate(
             str(i + 1), lines[i, 1], tuple(away), textcoords="offset points", ha="center", va="center", fontsize=7

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pit3d.analysis import FAILED, SectionAnalysis, not_solved
+from pit3d.criteria.demands import OWN_FACTORS
 from pit3d.criteria.verdict import WALL_ABOVE
 from pit3d.io.columns import Columns
 from pit3d.planning.benches import FLATTEST
@@ -40,11 +41,7 @@ def assumptions(site: Site, survey: Survey) -> tuple[str, ...]:
     """The first two are the caption of every picture."""
     project = site.project
     analysis, rules = project.analysis, project.required
-    own = ", ".join(
-        f"{key} {value:g}"
-        for key in ("bench", "interramp", "overall", "dump", "seismic")
-        if (value := getattr(rules, key))
-    )
+    own = ", ".join(f"{key} {value:g}" for key in OWN_FACTORS if (value := getattr(rules, key)))
     cracks = "tension cracks down to H90" if analysis.tension_cracks else "no tension cracks"
     lacks_probability = rules.standard == "guideline_probabilistic" and project.probability is None
     standard = GREATER_OF_BOTH if lacks_probability else STANDARDS[rules.standard]
@@ -78,12 +75,19 @@ def assumptions(site: Site, survey: Survey) -> tuple[str, ...]:
 
 def _of_places(site: Site) -> list[str]:
     """What is required of some ground only, and where slides were sought."""
-    found = [
-        f"A slide with over 15% of its base in {name} needs the factors for {material.ground}."
-        for name, material in site.project.materials.items()
-        if material.ground
-    ]
-    found += [f"A slide beneath {area.name} needs the factors of the {area.stage} stage." for area in site.areas]
+    named = [f"{name}: {own.ground}" for name, own in site.project.materials.items() if own.ground]
+    staged = [f"{area.name}: {area.stage}" for area in site.areas]
+    found = []
+    if named:
+        found.append(
+            f"Classes of ground are {', '.join(named)}. "
+            "A slide needs the most that is asked of any class with over 15% of its base."
+        )
+    if staged:
+        found.append(
+            f"Areas at a stage of their own are {', '.join(staged)}. "
+            "A slide needs the most that is asked anywhere above it."
+        )
     if site.project.sections.layout != "lines":
         found.append(f"Slides move within {TURN:g}° of square to the wall, or along the axis of a corner.")
     return found
@@ -162,12 +166,12 @@ def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
         if given and all(c["water"].max() < c["ground"].min() - 0.5 * np.ptp(c["ground"]) for c in columns):
             found.append(f"In scenario {conditions.name} the water table lies far below every wall. Check its levels.")
         rules = conditions.rules
-        has_tables = not all((rules.bench, rules.interramp, rules.overall)) and rules.standard != "read_stacey"
+        has_stages = rules.standard != "read_stacey" or bool(surfaces.dumps) or conditions.earthquake.is_force
         idle = {
-            "areas": not (has_tables or surfaces.dumps or conditions.earthquake.is_force),
+            "areas": not has_stages,
             "seismic": rules.seismic and not any(other.earthquake.is_force for other in site.scenarios),
             "consequence": rules.standard != "read_stacey",
-            "stage": rules.standard == "read_stacey" and not surfaces.dumps and not conditions.earthquake.is_force,
+            "stage": not has_stages,
         }
         found += [
             f"required.{key} changes nothing with this standard and these scenarios."

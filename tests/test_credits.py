@@ -121,6 +121,34 @@ def test_a_narrow_load_on_a_wall_that_passes_earns_its_side_restraint_and_joins_
     assert row["margin"] == approx(np.average(profiles["n"], weights=profiles["prism_weight"]) / 1.3)
 
 
+def test_a_long_light_load_does_not_widen_the_profiles_of_a_short_heavy_one(tmp_path):
+    heavy = {"outline": [[35, -14], [49, -14], [49, 16], [35, 16]], "pressure": 450}
+    road = {"outline": [[40, -300], [44, -300], [44, 300], [40, 300]], "pressure": 1}
+    analysis, rock = QUICK | {"methods": ["bishop"], "verdict": "weighted"}, ROCK | {"cohesion": 80}
+    alone, both = (
+        least(one_wall(tmp_path, simple_slope(40, 50), analysis, rock=rock, loads=loads))
+        for loads in ([heavy], [heavy, road])
+    )
+    assert both["margin"] <= alone["margin"] < 1
+
+
+def test_weakening_the_cover_of_a_weak_layer_wins_no_credit_back(tmp_path):
+    def margin(cohesion):
+        layers = [{"material": name, "base": base} for name, base in (("top", 25), ("rock", -1), ("deep", -30))]
+        results = analysed(
+            tmp_path,
+            round_pit(40, plain(100, 50)),
+            rock=ROCK | {"cohesion": 120},
+            materials={"top": ROCK | {"cohesion": cohesion}, "deep": ROCK | {"cohesion": 400}},
+            geology={"layers": layers},
+            analysis=QUICK | {"verdict": "curved"},
+            sections=ONE_LINE,
+        )
+        return least(results)["margin"]
+
+    assert margin(119) <= margin(125) < 1
+
+
 def test_a_seams_side_restraint_does_not_hide_the_rocks_own_slide(tmp_path):
     def weighted(cohesion):
         seam = {"material": "clay", "point": [0, 1, 0.5], "dip": 35, "dip_direction": 270, "radius": 400}

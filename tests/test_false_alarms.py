@@ -9,6 +9,7 @@ from shapes import (
     ONE_LINE,
     ROCK,
     SPENCER,
+    WASTE,
     analysed,
     benched,
     box_pit,
@@ -72,6 +73,16 @@ def test_a_weak_chip_alone_still_fails_the_run(tmp_path):
     results = soft_step(tmp_path, 300)
     assert results.tables["sectors"]["chip"].tolist() == [True]
     assert not style.all_clear(results)
+
+
+def test_a_step_at_the_foot_of_a_face_is_a_chip_however_far_it_is_stretched(tmp_path):
+    ground = [(-99, 0), (0, 0), (0.01, 3.1), (16, 13), (26, 13), (42, 23), (200, 23)]
+    slides = one_wall(tmp_path, ground, BISHOP, rock=WASTE, required={"bench": 1.15, "interramp": 1.15}).tables[
+        "slides"
+    ]
+    is_weak = slides["status"] == "weak"
+    assert is_weak.any()
+    assert slides["chip"][is_weak].all()
 
 
 def test_low_benches_are_no_chips(tmp_path):

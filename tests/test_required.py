@@ -35,7 +35,7 @@ def test_clay_benches_on_a_rock_wall_need_clays_factor(tmp_path):
     row = least(named, "interramp")
     assert (row["n"], row["required"], row["status"]) == (approx(1.362, rel=0.02), 1.4, "weak")
     assert row["interramp_limit"] < least(unnamed, "interramp")["interramp_limit"]
-    assert any("in clay needs the factors for clay" in text for text in named.assumptions)
+    assert any("Classes of ground are clay: clay." in text for text in named.assumptions)
 
 
 def test_a_lower_factor_in_rock_that_passes_does_not_hide_the_clay(tmp_path):
@@ -103,6 +103,29 @@ def test_an_area_that_is_off_the_wall_or_off_the_site_is_named(tmp_path):
     assert any("No section passes under the area A" in warning for warning in run(0).warnings)
     with pytest.raises(InputError, match=r"required.areas\[1\] lies"):
         run(90_000)
+
+
+def test_the_projects_own_factor_does_not_cancel_a_critical_area(tmp_path):
+    def required(stage):
+        rules = {"overall": 1.25, "areas": [{"stage": stage, "outline": square(0, 0, 390)}]}
+        return least(one_wall(tmp_path, simple_slope(80, 50), BISHOP, required=rules))["required"]
+
+    assert (required("critical"), required("unmanned")) == (1.5, 1.25)
+
+
+def test_an_area_of_a_shaken_scenario_must_pass_static_too(tmp_path):
+    areas = [{"stage": "critical", "outline": square(0, 0, 390)}]
+    scenarios = {"calm": {}, "shaken": {"earthquake": {"kh": 0.1}, "required": {"areas": areas}}}
+    slides = one_wall(tmp_path, simple_slope(80, 50), BISHOP, scenarios=scenarios).tables["slides"]
+    assert set(slides["required"][slides["scenario"] == "shaken_static"]) == {1.5}
+
+
+def test_the_parallel_profiles_of_a_slide_beneath_an_area_reach_as_far(tmp_path):
+    areas = [{"stage": "critical", "outline": [[100, -300], [110, -300], [110, 300], [100, 300]]}]
+    row = least(
+        one_wall(tmp_path, simple_slope(80, 55), BISHOP, rock=ROCK | {"cohesion": 160}, required={"areas": areas})
+    )
+    assert (row["required"], row["n_avg_w"]) == (1.5, approx(row["n"], rel=0.005))
 
 
 def test_a_scenario_may_have_areas_of_its_own(tmp_path):

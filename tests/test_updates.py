@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 
+import h5py
 import numpy as np
 import pytest
 from shapes import SAMPLE, analysed, benched, moved, plain, project, round_pit, write_obj
@@ -105,6 +106,21 @@ def test_sectors_are_matched_by_position_whatever_their_numbers(tmp_path):
     assert changes(old, old) == {"NE": "unchanged", "S": "unchanged"}
     assert changes(old, analysed(tmp_path, steep_at(45, 180, angle=75))) == {"NE": "worse", "S": "worse"}
     assert changes(old, analysed(tmp_path, steep_at(45, 180, angle=62))) == {"NE": "better", "S": "better"}
+
+
+def test_a_result_file_without_the_columns_of_later_releases_serves_every_command(command, no_opengl, tmp_path):
+    command("run", "pit.obj", "--cohesion", "60", *STRENGTHS[2:], "-o", "new")
+    shutil.copytree("new", "old")
+    later = "chip chip_height curved_limit wall_azimuth".split()
+    later += [f"{what}_{scale}" for what in ("n", "weak") for scale in ("bench", "interramp", "overall")]
+    with h5py.File("old/results.hdf", "r+") as file:
+        for table in file["tables"].values():
+            for name in set(later) & set(table):
+                del table[name]
+    assert command("info", "old/results.hdf")[1] == command("info", "new/results.hdf")[1]
+    assert command("diff", "old/results.hdf", "new/results.hdf")[0] == 0
+    for kind in ("report", "dxf", "geojson", "xlsx", "slopes"):
+        assert command("export", "old", "--format", kind, "-o", "x")[0] == 0
 
 
 def test_a_wall_that_is_pushed_back_and_still_weak_is_not_mended(tmp_path):

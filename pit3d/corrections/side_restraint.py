@@ -66,14 +66,17 @@ def parallel_profiles(
 
 
 def _width(problem: WallProblem, slide: Slide, height: float) -> float:
-    """The slide's height; under a load, at least the load's width and half that height, so as to reach past it."""
+    """The slide's height; under loads, at least the heaviest one's width and half that height, to reach past it."""
     line, (start, end) = problem.profile.line, slide.nodes[[0, -1], 0]
-    widths = [
-        np.ptp(load.outline @ (-line.uy, line.ux)) + height / 2
+    loads = [
+        (
+            load.pressure * np.diff(load.crossings(*line).clip(start, end)).sum(),
+            np.ptp(load.outline @ (-line.uy, line.ux)),
+        )
         for load in problem.conditions.loads
-        if any(a < end and b > start for a, b in load.crossings(*line))
     ]
-    return float(min(max([height, *widths]), LONGEST * height))
+    weight, width = max(loads, default=(0.0, 0.0))
+    return float(min(max(height, width + height / 2 if weight > 0 else 0.0), LONGEST * height))
 
 
 def _shared_height(one: Face, other: Face) -> float:
@@ -105,8 +108,8 @@ def _search_beside(
     """Polylines are not tried where nothing guides them and they gained nothing on the section itself."""
     if not guide_count(other.model) and slide.n > NO_GAIN * slide.circle_factor:
         other = replace(other, circles_only=True)
-    if any(subset.least_span for subset in family.subsets):  # chips are passed over there too
-        other = other.only(Subset(least_span=max(subset.least_span for subset in family.subsets))) or other
+    for subset in family.subsets:  # the slides there pass over chips, and reach as far, too
+        other = other.only(Subset(stretch=subset.stretch, least_span=subset.least_span)) or other
     return other, other.search(method, near=_seed(problem, family, slide, beside, other), quick=True)
 
 

@@ -17,7 +17,7 @@ from pit3d.search.scales import WallProblem
 from pit3d.search.slide import Slide, solve_surface
 from pit3d.sections.walls import Face
 from pit3d.solvers.methods import BISHOP, CODES
-from pit3d.solvers.model import FAR_BELOW, Model
+from pit3d.solvers.model import Model
 
 WIDEST_RADIUS = 1.5 * 1.01  # heights: a toe 3H across (G 7.1.1), and the error of a fitted radius
 HEIGHTS_TRIED = 8  # from each toe, to find the highest slope that is too low for its radius
@@ -95,15 +95,15 @@ def discontinuities(model: Model) -> tuple[int, ...]:
 
 
 def _interlayers(model: Model) -> tuple[int, ...]:
-    """The materials that lie under other ground, and nowhere form the bottom of the section.
+    """The materials that lie somewhere between other ground above and other ground below.
 
     Their strength is not asked. If only the weaker counted, weakening the rock about one would win the credit back.
     """
     materials = model.layers["material"]
-    is_plane = model.strengths.materials["is_plane"][materials] > 0
-    covered = (np.cumsum(~is_plane, axis=1) > 1) & (model.layers["base"] > FAR_BELOW) & ~is_plane
-    covered &= materials != materials[np.arange(len(materials)), (~is_plane).argmax(axis=1)][:, None]
-    return tuple(np.setdiff1d(materials[covered], materials[:, -1]).tolist())
+    is_ground = model.strengths.materials["is_plane"][materials] == 0
+    is_other = (materials[:, :, None] != materials[:, None, :]) & is_ground[:, None, :]  # [column, layer, other layer]
+    has_above, has_below = np.tril(is_other).any(axis=2), np.triu(is_other).any(axis=2)
+    return tuple(np.unique(materials[is_ground & has_above & has_below]).tolist())
 
 
 def _runs_through(slide: Slide, materials: tuple[int, ...]) -> bool:

@@ -17,6 +17,7 @@ from pit3d.sections.profile import Line, Profile
 from pit3d.site.scenarios import Conditions
 
 Class = str | None  # of ground; None for a material that names none
+OWN_FACTORS = ("bench", "interramp", "overall", "dump", "seismic")  # the keys that take the place of the tables
 TOUCH = 0.01  # m; a slide that only ends on an area's edge is not in it
 
 
@@ -34,14 +35,24 @@ def factor_for(
     stage: str,
     foundation: str | None = None,
 ) -> float:
-    """The required factor in one class of ground at one stage. `foundation` is a dump's, in place of the project's."""
-    rules = _varied(conditions.rules, ground, stage, foundation)
-    return _factor(rules, kind, scale, height, conditions.earthquake, conditions.has_probability)
+    """The required factor in one class of ground at one stage. `foundation` is a dump's, in place of the project's.
+
+    The project's own numbers take the place of the tables, but do not lower what an area of a stricter stage needs.
+    """
+
+    def at(stage: str, by_tables: bool = False) -> float:
+        rules = _varied(conditions.rules, ground, stage, foundation, by_tables)
+        return _factor(rules, kind, scale, height, conditions.earthquake, conditions.has_probability)
+
+    if stage != conditions.rules.stage and at(stage, by_tables=True) > at(conditions.rules.stage, by_tables=True):
+        return max(at(stage), at(stage, by_tables=True))
+    return at(stage)
 
 
 @functools.lru_cache(maxsize=1024)
-def _varied(rules: Required, ground: Class, stage: str, foundation: str | None) -> Required:
-    changes = {"stage": stage, "areas": (), "dump_foundation": foundation or rules.dump_foundation}
+def _varied(rules: Required, ground: Class, stage: str, foundation: str | None, by_tables: bool = False) -> Required:
+    changes: dict[str, object] = dict.fromkeys(OWN_FACTORS if by_tables else ())
+    changes |= {"stage": stage, "areas": (), "dump_foundation": foundation or rules.dump_foundation}
     if ground:
         changes |= {"ground": ground, "dump_fill": "rock" if ground == "rock" else "mixed"}
     return rules.model_copy(update=changes)

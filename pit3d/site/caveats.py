@@ -36,7 +36,7 @@ def warnings(site: Site, survey: Survey, walls: Sequence[Wall], interiors: Colle
     found = []
     for name in site.geology.palette.made_of(present.tolist()):
         material = project.materials[name]
-        is_soil = name in fills or (material.ground or project.required.ground) != "rock"
+        is_soil = (material.ground or ("fill" if name in fills else project.required.ground)) != "rock"
         has_blast_zone = bool(project.geology.blast and project.geology.blast.disturbance is not None)
         found += _of_hoek_brown(name, material, slope.height, is_soil, has_blast_zone)
         found += _of_cohesion(name, material, slope.height)

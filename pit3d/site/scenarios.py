@@ -144,7 +144,9 @@ def _aged(scenarios: list[Conditions], years: float) -> list[Conditions]:
 
 def _same_but_static(shaken: Conditions, other: Conditions) -> bool:
     same_water = (other.water, other.drained) == (shaken.water, shaken.drained)
-    return same_water and list(map(id, other.loads)) == list(map(id, shaken.loads)) and not other.earthquake.is_force
+    same_stages = (other.rules.stage, other.rules.areas) == (shaken.rules.stage, shaken.rules.areas)
+    same_loads = list(map(id, other.loads)) == list(map(id, shaken.loads))
+    return same_water and same_stages and same_loads and not other.earthquake.is_force
 
 
 def _footprint(key: str, load: Load, ground: Ground) -> Footprint:

@@ -131,7 +131,7 @@ def _of_pit(slopes: Columns) -> Columns:
 def rosette_table(results: Results, slopes: Columns) -> Columns:
     """A rosette for each band of levels, at the middle of the pit's toes."""
     pit, plan = _of_pit(slopes), Plan(results.tables["sections"])
-    in_pit = plan.sections["zone"] == PIT
+    in_pit = (plan.sections["zone"] == PIT) & ~plan.is_added
     x, y = np.average(plan.toes[in_pit], axis=0, weights=plan.sections["height"][in_pit] ** 2).round(1)
     return {
         "ROSNUM": np.unique(pit["z_min"], return_inverse=True)[1] + 1,

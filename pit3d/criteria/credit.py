@@ -59,13 +59,13 @@ def curvature_credit(outcome: Outcome, problem: WallProblem, family: Family) -> 
     if not (outcome.slide and outcome.slope and outcome.curvature.gain > 1):
         return 1.0
     is_tight = _is_tight(problem, problem.wall.slope if family.scale == "overall" else outcome.slope)
-    is_guided = _runs_through(outcome.slide, discontinuities(family.model) + _interlayers(family.model))
+    is_guided = _runs_through(outcome.slide, _guides(family.model))
     return outcome.curvature.gain if is_tight and not is_guided else 1.0
 
 
 def without_curvature_credit(problem: WallProblem, family: Family) -> Iterator[Subset]:
     """The slides of a family that earn nothing, though another of them has."""
-    if guides := discontinuities(family.model) + _interlayers(family.model):
+    if guides := _guides(family.model):
         yield Subset(guides, earns_credit=False)
     if family.scale == "interramp":
         most = float(family.windows["most_span"].max())
@@ -92,6 +92,11 @@ def discontinuities(model: Model) -> tuple[int, ...]:
     present = np.unique(model.layers["material"])
     planes = present[model.strengths.materials["is_plane"][present] > 0].tolist()
     return (*planes, *[ALONG_JOINTS] * bool(len(model.strengths.joints)))
+
+
+def _guides(model: Model) -> tuple[int, ...]:
+    """The materials in which a slide earns no curvature credit."""
+    return discontinuities(model) + _interlayers(model)
 
 
 def _interlayers(model: Model) -> tuple[int, ...]:

@@ -74,13 +74,11 @@ class Judge:
         while slide:
             margins = least_margins(problem, known, stations)
             still_open = ~passes_beneath(slide, stations) & (slide.n / family.required < WORTH_PAINTING * margins)
-            stations = stations[still_open]
+            stations, margins = stations[still_open], margins[still_open]
             slide = self.search(family.beneath(stations)) if len(stations) else None
-            if slide is None or not passes_beneath(slide, stations).any():
+            if slide is None or not (passed := passes_beneath(slide, stations)).any():
                 return
-            if (
-                slide.n / family.required < WORTH_PAINTING * margins[still_open][passes_beneath(slide, stations)]
-            ).any():
+            if (slide.n / family.required < WORTH_PAINTING * margins[passed]).any():
                 yield from self._with_rivals(problem, family.beneath(stations), slide)
 
     def spread(self, first: Found, known: Sequence[Found]) -> list[Found]:

@@ -37,9 +37,8 @@ def on_faces(section: Section, along: Floats, levels: Floats) -> tuple[Floats, F
 def _placed(segments: Floats, along: Floats, levels: Floats) -> tuple[Floats, Floats]:
     nearest, share, away = nearest_segments(segments, along, levels, LEVEL_FIRST)
     runs = segments[nearest, 2] - segments[nearest, 0]
-    return segments[nearest, 0] + (share * runs).clip(
-        INSIDE * np.minimum(runs, 10), runs - INSIDE * np.minimum(runs, 10)
-    ), away
+    inset = INSIDE * np.minimum(runs, 10)
+    return segments[nearest, 0] + (share * runs).clip(inset, runs - inset), away
 
 
 def in_swath(section: Section, centres: Floats, is_wall: Flags, widths: Floats | float) -> tuple[Flags, Floats]:

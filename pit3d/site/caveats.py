@@ -33,11 +33,11 @@ def warnings(site: Site, survey: Survey, walls: Sequence[Wall], interiors: Colle
     project, slope = site.project, max((wall.slope for wall in walls), key=lambda own: own.height)
     present = np.unique(np.concatenate([interior.layers["material"].ravel() for interior in interiors]))
     fills = {dump.material for dump in project.surfaces.dumps}
+    has_blast_zone = bool(project.geology.blast and project.geology.blast.disturbance is not None)
     found = []
     for name in site.geology.palette.made_of(present.tolist()):
         material = project.materials[name]
         is_soil = (material.ground or ("fill" if name in fills else project.required.ground)) != "rock"
-        has_blast_zone = bool(project.geology.blast and project.geology.blast.disturbance is not None)
         found += _of_hoek_brown(name, material, slope.height, is_soil, has_blast_zone)
         found += _of_cohesion(name, material, slope.height)
     for surface, dump in enumerate(project.surfaces.dumps, FIRST_DUMP):

@@ -191,9 +191,8 @@ def _faces(exposure: Exposure, rock: Rock, found: Sequence[_Found]) -> Iterator[
         i, falls, outcome = own[0], None, None
         stages = exposure.problem.demands.rules_on((exposure.faces[face, 0], exposure.faces[face, 2]))
         allowed = min(map(allowed_failed_share, stages)) if rules.failed_share is None else rules.failed_share
-        if is_sampled and (
-            allowed < 1 or not isinstance(exposure.only, int)
-        ):  # one bench is asked only for its verdict
+        is_wanted = allowed < 1 or not isinstance(exposure.only, int)  # one bench is asked only for its verdict
+        if is_sampled and is_wanted:
             bench = Bench(
                 max(round(2 * slopes.height[i]) / 2, 1.0),
                 min(ANGLE_STEP * math.ceil(slopes.angle[i] / ANGLE_STEP - 0.1), 89.5),

@@ -106,14 +106,19 @@ def slide_ranks(table: Columns) -> Floats:
 
 def ranking(rows: Columns) -> Ints:
     """Rows from the worst: weak, unsolved, chips that are weak, those that pass, and chips that pass."""
-    ranks, is_chip = slide_ranks(rows), rows.get("chip", np.zeros(len(rows["margin"]), bool))
-    return np.lexsort((ranks, is_chip, ranks >= 1))
+    ranks = slide_ranks(rows)
+    return np.lexsort((ranks, _are_chips(rows), ranks >= 1))
+
+
+def _are_chips(rows: Columns) -> np.ndarray:
+    """The rows of an earlier release have none."""
+    return rows.get("chip", np.zeros(len(rows["margin"]), bool))
 
 
 def failing_overall(results: Results) -> int:
     """The number of sections on which the whole wall is weak."""
     rows = results.tables["rows"]
-    is_whole = (rows["scale"] == "overall") & ~rows.get("chip", np.zeros(len(rows["margin"]), bool))
+    is_whole = (rows["scale"] == "overall") & ~_are_chips(rows)
     return int(np.count_nonzero(is_whole & (rows["status"] == "weak")))
 
 

@@ -25,7 +25,7 @@ from pit3d.search.circles import (
     trial_arc,
 )
 from pit3d.search.wedges import choice_of_links, trial_wedge
-from pit3d.solvers.methods import AXISYMMETRIC_BISHOP, BISHOP, Scratch, solve
+from pit3d.solvers.methods import AXISYMMETRIC_BISHOP, BISHOP, JANBU_CORRECTED, Scratch, solve
 from pit3d.solvers.model import Model, deepest_crack, ground_point
 from pit3d.solvers.slices import cut_slices
 from pit3d.solvers.uniform import uniform_bishop, uniform_slices
@@ -40,6 +40,8 @@ MOST_CHAINS = 32
 PART = 0.15  # of a slide's length: with more than this in a material, it runs through it
 ALONG_JOINTS = -1  # in a list of materials: any base that lies along a joint set
 LEAST_HOLLOW = math.radians(8)
+PLUNGING = math.sin(math.radians(15))  # of a base that falls into the slope
+PLUNGING_HANDICAP = 1.25  # the most by which Spencer's least factor was above Janbu's, on 500 random sections
 ROUGH, FINE = 1 / 8, 1 / 256  # the pattern's last step, as a share of its first
 
 
@@ -125,7 +127,22 @@ def solve_nodes(model: Model, task: Task, window: Records, node_count: int, pivo
         return math.inf
     if len(task.materials) and (share_in(table, count, task.materials) > PART) == task.avoids:
         return math.inf
-    return _counted(task, solve(task.method, model, task.scratch, count, pivot, task.axis)[0])
+    n, used = solve(task.method, model, task.scratch, count, pivot, task.axis)
+    return _counted(task, n * handicap(table, count, task.method, used))
+
+
+@kernel
+def handicap(table: Records, count: int, method: int, used: int) -> float:
+    """What a search multiplies a surface's factor by, when it compares it with others.
+
+    A toe that plunges steeply leaves Spencer's method with no root, however short it is, and Janbu's lower factor then
+    answers. An optimiser would bend the toe for that alone. So such a surface must be far weaker than the rest to win.
+    """
+    if used == JANBU_CORRECTED != method:
+        for i in range(count):
+            if table[i]["sin_base"] < -PLUNGING:
+                return PLUNGING_HANDICAP
+    return 1.0
 
 
 @inlined_kernel

@@ -19,6 +19,7 @@ from pit3d.search.optimiser import (
     WINDOW_INDEX,
     Effort,
     Task,
+    handicap,
     minimise,
     passes_beneath,
 )
@@ -41,6 +42,7 @@ from pit3d.solvers.slices import SLICE, mean_strength
 
 CHORDS = 50  # on a surface whose factor is reported
 RECUT_RISE = 1.015  # finer chords alone raise a factor by less than this
+BRINK = 1.05  # a surface that they raise by more lay at the brink of another method; it stands as it was searched
 FLATTENINGS = (1.0, 0.98, 0.95, 0.9, 0.8)  # of an arc's bulge
 WORTH_POLISHING = 1.4  # a wedge this much above the best may still lead below it
 TOUCHING = 0.002  # of a slide's length
@@ -182,18 +184,24 @@ def _from_row(model: Model, task: Task, row: Floats, effort: Effort) -> Slide | 
 
     An arc may dip into stronger ground that its few chords passed over. If its factor rises, flatter ones are tried.
     """
-    best = None
     for chords in (CHORDS, effort.chords) if row[FACTOR] < math.inf else ():
+        best = None
         for share in FLATTENINGS if row[GUIDE] == NONE else (1.0,):
             trial = row.copy()
             trial[BULGE] *= share
             slide = _cut_trial(model, task, trial, chords)
-            best = slide if slide and slide.n > 0 and (best is None or slide.n < best.n) else best
+            if slide and slide.n > 0 and _as_searched(slide, task.method) <= max(slide.n, BRINK * row[FACTOR]):
+                best = slide if best is None or slide.n < best.n else best
             if best and best.n < RECUT_RISE * row[FACTOR]:
                 break
         if best:
             return best._replace(exit=row[EXIT], entry=row[ENTRY], window=int(row[WINDOW_INDEX]))
     return None
+
+
+def _as_searched(slide: Slide, method: int) -> float:
+    """The factor by which a search compares a slide with others."""
+    return slide.n * handicap(slide.slices, len(slide.slices), method, slide.method)
 
 
 def _cut_trial(model: Model, task: Task, trial: Floats, chords: int) -> Slide | None:
@@ -260,6 +268,6 @@ def _polished(kernels: _Kernels, effort: Effort, start: Slide, method: int) -> I
     for pieces in (CHORDS, effort.chords) if n < math.inf else ():
         nodes = scratch.nodes[: divide(points, len(points), pieces, scratch.nodes)]
         slide = solve_surface(kernels.model, nodes, method, "polyline", NO_CIRCLE, scratch=scratch)
-        if slide.n < 1.05 * n:  # else it lay at the brink of another method, and that of the search stands
+        if _as_searched(slide, method) < BRINK * n:
             yield slide._replace(window=start.window)
             break

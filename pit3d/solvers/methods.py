@@ -29,7 +29,9 @@ AXISYMMETRIC_BISHOP = len(METHODS)
 
 # An optimiser finds false roots, so each is checked against the factor of a simpler method. Shear between slices only
 # adds to Janbu's plain factor, unless the slide is held together by tension.
-LEAST_OF_JANBU, LEAST_OF_OTHERS, MOST_BY_SLICES, MOST_BY_BLOCKS = 0.98, 0.9, 1.25, 2.0
+LEAST_OF_JANBU, LEAST_OF_OTHERS = 0.98, 0.9
+MOST_OF_JANBU = 1.5  # it reads far too low where a strong toe holds back weak ground
+MOST_OF_BISHOP, MOST_BY_BLOCKS = 1.25, 2.0
 SETTLED, MOST_ROUNDS = 1e-4, 15  # for a curved envelope: the change in n, whose square is about the error left
 
 
@@ -77,7 +79,8 @@ def solve(method: int, model: Model, scratch: Scratch, count: int, pivot: float,
 
     used = method if method == MORGENSTERN_PRICE else SPENCER
     n = _settle(used, strengths, table, count, pivot, axis, simple, curved, work)
-    if not (LEAST_OF_JANBU if by_forces else LEAST_OF_OTHERS) * level <= n <= MOST_BY_SLICES * simple:
+    least, most = (LEAST_OF_JANBU, MOST_OF_JANBU) if by_forces else (LEAST_OF_OTHERS, MOST_OF_BISHOP)
+    if not least * level <= n <= most * simple:
         n, used = simple, JANBU_CORRECTED if by_forces else BISHOP
         if curved and n > 0:  # put the strengths back
             _settle(used, strengths, table, count, pivot, axis, math.nan, curved, work)

@@ -96,11 +96,13 @@ def design_h90_stress(cohesion: float, tan_phi: float, factor: float) -> float:
 def deepest_crack(model: Model, column: int, x: float) -> float:
     """H90 below `x`: the greatest depth at which the overburden is still within the strength of the rock there.
 
-    A load shortens it (G 7.5). Down a fault that stands under `x`, a crack may run to any depth.
+    The overburden is the effective one, so a crack is deeper below the water table. A load shortens it (G 7.5). Down a
+    fault that stands under `x`, a crack may run to any depth.
     """
     edge = model.columns[column]
     offset = x - edge["x"]
     ground = edge["ground"] + edge["gradient"] * offset
+    water = edge["water"] + edge["water_gradient"] * offset
     top, stress, deepest = ground, edge["surcharge"], 0.0
     for k in range(model.layers.shape[1]):
         layer = model.layers[column, k]
@@ -112,11 +114,15 @@ def deepest_crack(model: Model, column: int, x: float) -> float:
             spare = design_h90_stress(material["cohesion"], material["tan_phi"], model.crack_factor) - stress
         else:
             spare = _unconfined_strength(model.strengths, layer["material"], model.crack_factor) - stress
+        dry = min(max(top - water, 0.0), thickness)
+        dry_stress, buoyant = material["unit_weight"] * dry, max(material["unit_weight"] - WATER_UNIT_WEIGHT, 1e-6)
         if material["is_plane"] and top == ground:
             deepest = thickness
+        elif spare > dry_stress:
+            deepest = ground - top + min(dry + (spare - dry_stress) / buoyant, thickness)
         elif spare > 0:
-            deepest = ground - top + min(spare / material["unit_weight"], thickness)
-        stress += material["unit_weight"] * thickness
+            deepest = ground - top + spare / material["unit_weight"]
+        stress += dry_stress + buoyant * (thickness - dry)
         top -= thickness
     return deepest
 

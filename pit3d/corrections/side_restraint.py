@@ -151,7 +151,7 @@ def _wall_beside(
             faces.append(face)
     if profile is None or not faces:
         return None, None
-    wall = Wall(tuple(faces), problem.wall.surface)
+    wall = replace(problem.wall, faces=tuple(faces))
     start = max(extent(profile, wall.slope, (), ())[0], wall.slope.toe_x - (own.toe_x - x[0]))
     profile = profile.between(min(start, wall.slope.toe_x - 0.1, slide.nodes[0, 0]), profile.x[-1])
     above = () if family.key == BEYOND else problem.above

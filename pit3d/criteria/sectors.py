@@ -9,8 +9,9 @@ import shapely
 
 from pit3d.arrays import Floats, Ints
 from pit3d.io.columns import Columns, Record, from_records, record, records, run_of, take, where
-from pit3d.search.scales import HIGHEST_LONE_BENCH, SCALES
+from pit3d.search.scales import SCALES
 from pit3d.sections.plan import COMPASS, Plan, clockwise_from, compass_point
+from pit3d.sections.walls import HIGHEST_LONE_BENCH
 from pit3d.solvers.model import GRAVITY
 
 WALL, BENCH, CHIP, UNSOLVED = range(4)  # slides are merged only with their own kind, at first

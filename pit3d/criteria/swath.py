@@ -31,18 +31,19 @@ def swath_width(spacing: float) -> float:
 
 def on_faces(section: Section, along: Floats, levels: Floats) -> tuple[Floats, Floats]:
     """For points of a wall beside a section: the distance along it that stands for each, and how far off that is."""
-    return _placed(section.face_segments, along, levels)
+    return _placed(section.face_segments, along, levels, LEVEL_FIRST)
 
 
-def _placed(segments: Floats, along: Floats, levels: Floats) -> tuple[Floats, Floats]:
-    nearest, share, away = nearest_segments(segments, along, levels, LEVEL_FIRST)
+def _placed(segments: Floats, along: Floats, levels: Floats, weight: float) -> tuple[Floats, Floats]:
+    """A distance along the section counts `weight` times as much as a difference of level."""
+    nearest, share, away = nearest_segments(segments, along, levels, weight)
     runs = segments[nearest, 2] - segments[nearest, 0]
     inset = INSIDE * np.minimum(runs, 10)
     return segments[nearest, 0] + (share * runs).clip(inset, runs - inset), away
 
 
-def in_swath(section: Section, centres: Floats, is_wall: Flags, widths: Floats | float) -> tuple[Flags, Floats]:
-    """Which of some cells lie within their `widths` of a section, and the distance along it that stands for each.
+def in_swath(section: Section, centres: Floats, is_wall: Flags, width: float) -> tuple[Flags, Floats]:
+    """Which of some cells lie within `width` of a section, and the distance along it that stands for each.
 
     A cell that is no wall is never placed on one of the section's faces.
     """
@@ -52,9 +53,9 @@ def in_swath(section: Section, centres: Floats, is_wall: Flags, widths: Floats |
     segments = np.column_stack([np.r_[x[0] - FAR, x], np.r_[z[0], z], np.r_[x, x[-1] + FAR], np.r_[z, z[-1]]])
     flats = segments[~np.isin(segments[:, 0], section.face_segments[:, 0])]
     places, away = np.zeros(len(centres)), np.full(len(centres), np.inf)
-    for own, ground in ((is_wall, segments), (~is_wall, flats)):
-        near = np.flatnonzero(own & (aside <= widths))
-        places[near], away[near] = _placed(ground, along[near], centres[near, 2])
+    for own, ground, weight in ((is_wall, segments, LEVEL_FIRST), (~is_wall, flats, 1.0)):
+        near = np.flatnonzero(own & (aside <= width))
+        places[near], away[near] = _placed(ground, along[near], centres[near, 2], weight)
     within = away < 2 + 0.5 * aside
     return within, places[within]
 

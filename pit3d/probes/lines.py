@@ -10,7 +10,7 @@ import numpy as np
 from pit3d.probes.places import Place, Watched
 from pit3d.probes.reading import Probe, Reading
 from pit3d.sections.profile import Line
-from pit3d.sections.standing import with_standing
+from pit3d.sections.standing import with_standing, without_false_benches
 from pit3d.sections.survey import section_like
 from pit3d.sections.walls import APPARENT_DIP
 from pit3d.site.model import Site
@@ -56,6 +56,7 @@ class Lines:
         section = section_like(self.site.ground, self._least_dips, host.wall, line, "probe")
         if section is None:
             return None
+        section = without_false_benches(self.site.ground, self._least_dips, section)
         section = replace(with_standing(section, host.chip_height), far=host.far, is_nose=host.is_nose)
         return Probe(self.site, self.place, section, self._least_dips[host.wall.surface], self._shares)
 

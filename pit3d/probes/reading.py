@@ -22,7 +22,6 @@ from pit3d.solvers.methods import CODES
 
 CLEARLY_WEAK = 0.98  # a margin that earns a section of its own; nearer to 1 is within the scatter of searches
 SKETCH_ERROR = 1.18  # a sketch's factor over that of a full search; 99 in 100 on random sites are below this
-ON_FLATS = 3.0  # m to each side; a flat cell has no level to say where on a turned line it belongs
 KNOWN_ERROR = 1.03  # and over what is expected, once a like slide of the same place has been searched in full
 GUIDED_ERROR = 1.1  # the same near a weak layer, where the next line may have another kind of slide
 
@@ -63,8 +62,7 @@ class Probe:
     @cached_property
     def _swath(self) -> tuple[Ints, Floats]:
         """The cells beside the line that pass so far, and their distances along it."""
-        widths = np.where(self.place.is_wall, self.place.swath, ON_FLATS)
-        within, x = in_swath(self.section, self.place.centres, self.place.is_wall, widths)
+        within, x = in_swath(self.section, self.place.centres, self.place.is_wall, self.place.swath)
         return self.place.cells[within], x
 
     def _problem(self, scenario: str) -> WallProblem:

@@ -41,6 +41,8 @@ def sweep(site: Site, least_dips: list[float], least: float, place: Place) -> Sw
     lines, leads = Lines(site, least_dips, place), list[Lead]()
     for watched in place.watched:
         varies = _sweep(lines, watched, least)
+        if varies and place.has_bodies:
+            _descend(lines, watched)
         probes = [(pose, lines.probe(pose)) for pose in _promising(lines, watched, least, varies)]
         found = [(pose, worst) for pose, probe in probes if probe and (worst := probe.worst(watched))]
         own = [Lead.of(place, pose, worst.outcome) for pose, worst in found]
@@ -75,6 +77,18 @@ def _sweep(lines: Lines, watched: Watched, least: float) -> bool:
                 _along_the_wall(lines, watched, angle, least)
             varies |= is_worse
     return varies
+
+
+def _descend(lines: Lines, watched: Watched) -> None:
+    """Step from the lowest line to ever lower ones beside it. Only a line or two may run along a narrow dyke."""
+    rough, pose = min((own.rough, pose) for (other, pose), own in lines.readings.items() if other is watched)
+    while rough < (1 - ALIKE) * watched.margin:
+        poses = [Pose(pose.place + k, pose.turn + turn) for k in (-1, 0, 1) for turn in (-TURN / 2, 0.0, TURN / 2)]
+        poses = [own for own in poses if -1 <= own.place <= len(lines.place.lines) and abs(own.turn) <= TURN]
+        lowest, pose = min(zip((reading.rough for reading in lines.read(poses, watched)), poses, strict=True))
+        if lowest > (1 - ALIKE) * rough:
+            return
+        rough = lowest
 
 
 def _along_the_wall(lines: Lines, watched: Watched, turn: float, least: float) -> float:

@@ -31,7 +31,6 @@ OVERALL_SHARE = 0.75  # of the wall's height
 HIGHER = 1.15  # times the wall's height; up to this, a slide takes the mass cohesion of the wall
 ROUNDING = 0.01  # m; three benches of four are overall, whatever their levels' last digits
 BENCH_ALLOWANCE = 1.1  # a bench-scale slide may span this much of a bench
-HIGHEST_LONE_BENCH, HIGHEST_BENCH = 30.0, 45.0  # m: for a wall that is one face, and for a face among others
 BURIED_GRADIENT = math.tan(math.radians(30))
 MOST_OUTCROPS = 16
 FARTHER = 1.6  # from one entry that a scout tries to the next
@@ -260,7 +259,6 @@ def bench_heights(wall: Wall, site: Site) -> list[float]:
         return [0.0] * len(wall.faces)
     if given := site.project.sections.bench_height:
         return [given] * len(wall.faces)
-    highest = (HIGHEST_BENCH if len(wall.faces) > 1 else HIGHEST_LONE_BENCH) + 0.05
-    heights = sorted(face.height for face in wall.faces if face.height <= highest)
+    heights = sorted(face.height for face in wall.faces if wall.is_bench(face))
     usual = heights[len(heights) // 2] if heights else 0.0
-    return [max(face.height, usual) if face.height <= highest else 0.0 for face in wall.faces]
+    return [max(face.height, usual) if wall.is_bench(face) else 0.0 for face in wall.faces]

@@ -15,7 +15,7 @@ from pit3d.sections.geology import geology_sections
 from pit3d.sections.infill import infill_sections
 from pit3d.sections.normal import normal_sections
 from pit3d.sections.profile import Line, cut_across
-from pit3d.sections.standing import chip_heights, with_standing
+from pit3d.sections.standing import chip_heights, with_standing, without_false_benches
 from pit3d.sections.survey import SQUARE, Section, Survey
 from pit3d.site.index import PIT
 from pit3d.site.model import Site
@@ -126,7 +126,7 @@ def _on_users_line(survey: Survey, given: SectionLine, number: int) -> list[Sect
     start, end = np.array([given.start, given.end]) - survey.ground.origin
     length = float(np.hypot(*(end - start)))
     sections = [
-        replace(section, name=given.name or f"line {number}")
+        replace(without_false_benches(survey.ground, survey.least_dips, section), name=given.name or f"line {number}")
         for a, b in ((start, end), (end, start))
         for section in survey.sections_on(cut_across(survey.ground, Line.through(a, b - a)), "line")
         if section.wall.slope.crest_x > 0 and section.wall.slope.toe_x < length

@@ -6,8 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from pit3d.sections.extent import REACH
+from pit3d.sections.profile import Line, cut_across
 from pit3d.sections.survey import Section
-from pit3d.sections.walls import Face
+from pit3d.sections.walls import Face, find_walls
+from pit3d.site.ground import Ground
+from pit3d.site.index import sample, upward_normals
 
 HIGHEST_CHIP = 5.0  # m; and no more than half a usual face, so that the slide of a whole bench is never one
 MUCH_HIGHER = 2.0  # a wall with one this many times as high behind it is only that wall's foot
@@ -35,6 +38,24 @@ def with_standing(section: Section, chip_height: float) -> Section:
         min(three) for three in zip(heights, heights[1:], heights[2:], strict=False) if max(three) < 1.2 * min(three)
     ]
     return replace(section, chip_height=min([chip_height, *(low / 2 for low in runs)]), above=_faces_above(section))
+
+
+def without_false_benches(ground: Ground, least_dips: list[float], section: Section) -> Section:
+    """A line that slants across a corner cuts a high, plain face into one or two low pieces, which are no benches.
+
+    The line straight up the highest piece shows what the face is.
+    """
+    wall, piece = section.wall, max(section.wall.faces, key=lambda face: face.height)
+    point = section.line.at(piece.middle)
+    (triangle,) = sample(ground.index, point[None])[1]
+    uphill = -upward_normals(ground.index.corners[[triangle]])[0, :2]
+    if len(wall.faces) > 2 or not wall.is_bench(piece) or triangle < 0 or not uphill @ section.line.direction > 0:
+        return section
+    profile = cut_across(ground, Line.through(point, uphill))
+    for whole in find_walls(ground, profile, least_dips) if profile else ():
+        if any(face.toe_x <= 0 <= face.crest_x and not whole.is_bench(face) for face in whole.faces):
+            return replace(section, wall=replace(wall, is_plain=True))
+    return section
 
 
 def _faces_above(section: Section) -> tuple[Face, ...]:

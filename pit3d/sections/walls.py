@@ -19,6 +19,7 @@ NARROWEST_BERM = 1.0  # m
 BREAK_OF_SLOPE = 20.0  # degrees; a face that flattens by this much has a crest there
 HIGHEST_WINDROW = 3.0  # m; where the ground falls by more, the wall has ended
 WIDEST_RAMP = 60.0  # m; a wider flat parts two walls, unless both are high
+HIGHEST_LONE_BENCH, HIGHEST_BENCH = 30.0, 45.0  # m: for a wall that is one face, and for a face among others
 APPARENT_DIP = 0.9  # a face is still a face at this share of the least dip, since no section is exactly square
 
 
@@ -53,6 +54,7 @@ class Wall:
 
     faces: tuple[Face, ...]
     surface: int
+    is_plain: bool = False  # its faces are only the pieces that a slanting line cuts from one too high to be a bench
 
     @cached_property
     def slope(self) -> Face:
@@ -67,6 +69,10 @@ class Wall:
         """The distance along the line at half the wall's height."""
         corners = np.array(self.faces).reshape(-1, 2)
         return float(np.interp(corners[[0, -1], 1].mean(), np.maximum.accumulate(corners[:, 1]), corners[:, 0]))
+
+    def is_bench(self, face: Face) -> bool:
+        highest = HIGHEST_BENCH if len(self.faces) > 1 else HIGHEST_LONE_BENCH
+        return not self.is_plain and face.height <= highest + 0.05
 
     @cached_property
     def ramps(self) -> list[int]:

@@ -39,8 +39,10 @@ class Swept(NamedTuple):
 def sweep(site: Site, least_dips: list[float], least: float, place: Place) -> Swept:
     """`least` is the least margin of the site's sections."""
     lines, leads = Lines(site, least_dips, place), list[Lead]()
-    for watched in place.watched:
-        varies = _sweep(lines, watched, least)
+    variations = [_sweep(lines, watched, least) for watched in place.watched]
+    weak = sorted({pose for (_, pose), reading in lines.readings.items() if len(reading.cells)})
+    for watched, varies in zip(place.watched, variations, strict=True):
+        lines.read(weak, watched)  # a line that is weak at one scale may be at the next
         if varies and place.has_bodies:
             _descend(lines, watched)
         probes = [(pose, lines.probe(pose)) for pose in _promising(lines, watched, least, varies)]

@@ -115,7 +115,7 @@ class Family:
 
     def sketch(self, method: int) -> Slide | None:
         """A rough critical slide, from a few circles and wedges."""
-        entries, starts = (4, 1 + 4 * self.layered) if self.scale == "bench" else (2, 1)
+        entries, starts = (4, 1 + 4 * self.layered) if self.scale == "bench" else (2, 1 + self.layered)
         exits = int(len(self.windows) <= SKETCH_TOES)
         coarse = replace(self, marks=self.marks[:: 1 + len(self.marks) // SKETCH_MARKS])
         return coarse._find(

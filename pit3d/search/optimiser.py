@@ -31,8 +31,15 @@ from pit3d.solvers.slices import cut_slices
 from pit3d.solvers.uniform import uniform_bishop, uniform_slices
 
 FACTOR, WINDOW_INDEX, ROW = 7, 8, 9  # a row holds a trial, its factor and its window; ROW is its length
-# BULGE, TOE, and whether the crack is full. A rear line hides any guide that is steeper, so those need the first two.
-FIRST_WEDGES = ((1.0, 0.72, 0.0), (1.0, 0.4, 0.0), (0.6, 0.22, 0.0), (0.6, 0.22, 1.0), (0.45, 0.45, 0.0))
+USUAL_CRACK, FULL_CRACK, CRACK_TO_LAYER = 0.0, 1.0, 2.0
+FIRST_WEDGES = (  # BULGE, TOE and the crack. A rear line hides any guide that is steeper, so those need the first two.
+    (1.0, 0.72, USUAL_CRACK),
+    (1.0, 0.4, USUAL_CRACK),
+    (0.6, 0.22, USUAL_CRACK),
+    (0.6, 0.22, FULL_CRACK),
+    (0.4, 0.22, CRACK_TO_LAYER),
+    (0.45, 0.45, USUAL_CRACK),
+)
 STEEP_WEDGES = 2
 TRIAL_CHORDS, CORNERS = 16, 9  # of a trial surface, to which the ground's own corners add; and of a free polyline
 UNPOLISHED = 1  # in place of CORNERS: wedges are tried, but no polyline is set free
@@ -255,8 +262,13 @@ def _first_trials(
                     trial[BULGE] = (b + 0.8) / (effort.bulges + 1) if effort.bulges < 4 else b / (effort.bulges - 1)
                     trial[TOE] = 0.0
                     if guide != NONE:
-                        trial[BULGE], trial[TOE], full_crack = FIRST_WEDGES[len(FIRST_WEDGES) - effort.bulges + b]
-                        trial[CRACK] = max(crack, cracked * full_crack)
+                        trial[BULGE], trial[TOE], depth = FIRST_WEDGES[len(FIRST_WEDGES) - effort.bulges + b]
+                        if depth == CRACK_TO_LAYER:
+                            trial[CRACK] = _crack_to_layer(model, guide, leaves, enters)
+                            if not (cracked and 0 < trial[CRACK] <= 1):
+                                continue
+                        elif depth == FULL_CRACK:
+                            trial[CRACK] = cracked
                     trial[FLOOR], trial[GUIDE] = NONE if b < effort.bulges else b - effort.bulges, guide
                     trial[FACTOR] = factor(model, task, window, trial, effort.chords)
                     if trial[FACTOR] < rows[count, FACTOR]:
@@ -341,6 +353,20 @@ def _first_crack(model: Model, leaves: float, enters: float) -> tuple[float, boo
     top = model.layers[column, 0]
     through_layer = z - min(deepest, 0.35 * height) < top["base"] + top["gradient"] * (x - model.columns[column]["x"])
     return (1.0 if model.crack_fill > 0 else min(1.0, 0.35 * height / deepest)), through_layer
+
+
+@inner_kernel
+def _crack_to_layer(model: Model, guide: int, leaves: float, enters: float) -> float:
+    """The CRACK that just reaches the top of a guide's weak layer, so that the slide cuts no rock; NaN if none does."""
+    if guide >= len(model.tracks) or model.crack_factor == 0:
+        return math.nan
+    column, x, z = ground_point(model.columns, enters)
+    underside, top = track_level(model, guide, column, x), z
+    for layer in model.layers[column]:
+        base = layer["base"] + layer["gradient"] * (x - model.columns[column]["x"])
+        top = base if base > underside else top
+    rise = z - ground_point(model.columns, leaves)[2]
+    return (z - top) / min(deepest_crack(model, column, x), DEEPEST_CRACK * rise)
 
 
 @inner_kernel

@@ -133,7 +133,8 @@ class WallProblem:
         window["entry_to"] = (
             self.columns["distance"][-1] if len(self._load_edges) or self.interior.layers.shape[1] > 1 else behind[-1]
         )
-        marks = np.concatenate([behind[:-1], self.toes[i + 1 : i + 3], self._outcrops])
+        crest = self.crests[i : i + (self.interior.layers.shape[1] > 1)]  # a crack there may reach down to a seam
+        marks = np.concatenate([behind[:-1], crest, self.toes[i + 1 : i + 3], self._outcrops])
         return self._family(i, window, marks, min(face.height, height))
 
     def family(self, scale: str) -> Family | None:

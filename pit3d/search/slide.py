@@ -44,6 +44,7 @@ CHORDS = 50  # on a surface whose factor is reported
 RECUT_RISE = 1.015  # finer chords alone raise a factor by less than this
 BRINK = 1.05  # a surface that they raise by more lay at the brink of another method; it stands as it was searched
 FLATTENINGS = (1.0, 0.98, 0.95, 0.9, 0.8)  # of an arc's bulge
+MOST_GUIDED_STARTS = 6  # pattern searches along one guide
 WORTH_POLISHING = 1.4  # a wedge this much above the best may still lead below it
 TOUCHING = 0.002  # of a slide's length
 WITH_THRUST = (SPENCER, MORGENSTERN_PRICE, FORCE_POLYGON, SARMA)
@@ -239,7 +240,7 @@ def _noncircular(kernels: _Kernels, effort: Effort, circle: Slide | None) -> Ite
         exits=effort.exits if effort.corners == UNPOLISHED else max(effort.exits, 1),
         entries=max(effort.entries, 2),
         bulges=len(FIRST_WEDGES) - STEEP_WEDGES * (not is_steep),
-        starts=(effort.starts + 1) // 2,
+        starts=min(effort.starts, MOST_GUIDED_STARTS),
     )
     rows = (kernels.minimise(NO_SEEDS, guided, guide) for guide in range(guide_count(model)))
     starts = sorted(filter(None, (circle, *(_from_row(model, task, row, effort) for row in rows))), key=lambda s: s.n)

@@ -34,6 +34,10 @@ STANDARDS = {
     "guideline_probabilistic": "those of the guideline's table 4-4 at the {stage} stage",
     "read_stacey": "Read and Stacey's for a {consequence} consequence of failure",
 }
+FLOODED_CRACKS = (
+    "A flooded crack is no deeper than H90, which grows with the strength, so a stronger rock may read lower. "
+    "Run your highest likely cohesion too."
+)
 GREATER_OF_BOTH = "the greater of the guideline's tables 4-1 and 4-4 for {ground} at the {stage} stage"
 
 
@@ -58,6 +62,7 @@ def assumptions(site: Site, survey: Survey) -> tuple[str, ...]:
         f"{'Circular' if analysis.is_circular else 'Non-circular'} slides by {analysis.methods[0]}, "
         f"at least {analysis.least_depth:g} m deep, with {cracks}.",
         *each,
+        *[FLOODED_CRACKS] * (analysis.tension_cracks and any(own.water.crack_fill for own in site.scenarios)),
         *structure.assumptions(site),
         *probability.assumptions(site),
         *weathering.assumptions(site),

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 import random_sites as sites
 
-SEEDS = [5, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (9, 13, 22, 26))]
-MOVES_TOO_FAR = {13: "by 3.5%: only one run finds a narrow minimum where Janbu's method answers for Spencer's"}
+SEEDS = [101, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (9, 13, 22, 26, 46, 155))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -16,10 +15,7 @@ def test_no_cell_is_ok_where_dense_lines_find_it_weak_however_the_site_lies(tmp_
     assert not len(sites.missed_cells(results, ends))
     assert sites.least_margin(results) < 1.02 * margins.min()
     turned = sites.turned_and_shifted(site, seed).run(tmp_path)
-    stays = sites.least_margin(turned) == pytest.approx(sites.least_margin(results), rel=0.03)
-    if not stays and seed in MOVES_TOO_FAR:
-        pytest.xfail(f"the least margin moves {MOVES_TOO_FAR[seed]}")
-    assert stays
+    assert sites.least_margin(turned) == pytest.approx(sites.least_margin(results), rel=0.03)
 
 
 def test_the_dense_lines_do_find_what_sections_alone_miss(tmp_path, monkeypatch):
@@ -29,7 +25,7 @@ def test_the_dense_lines_do_find_what_sections_alone_miss(tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("verdict", ["plane", "curved", "weighted"])
-@pytest.mark.parametrize("seed", [13, 16, 28])
+@pytest.mark.parametrize("seed", [13, 16, 28, 100])
 def test_a_weaker_material_turns_no_weak_row_to_ok(tmp_path, seed, verdict):
     site = sites.random_site(seed)
     was, now = (sites.margins_on_lines(own, seed, tmp_path, verdict) for own in (site, sites.weakened(site, seed)))

@@ -245,15 +245,11 @@ def test_workers_change_nothing(everything, everythings_results, monkeypatch):
     np.testing.assert_equal(shared.cells, everythings_results.cells)
 
 
-NARROW_MINIMUM = "the calculator finds bench slides up to 7% lower, on which Janbu's method answers for Spencer's"
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("probes", [False, pytest.param(True, marks=pytest.mark.xfail(reason=NARROW_MINIMUM))])
-def test_any_section_as_a_case_gives_its_factor_again(everythings_results, tmp_path, probes):
+def test_any_section_as_a_case_gives_its_factor_again(everythings_results, tmp_path):
     rows, path = everythings_results.tables["rows"], tmp_path / "case.json"
     assert {"mass", "plane", "dump contact"} <= set(rows["mechanism"])
-    for i in np.flatnonzero((rows["placement"] == "probe") == probes):
+    for i in range(len(rows["n"])):
         case = section_case(everythings_results, str(rows["section"][i]), rows["scale"][i], None)
         path.write_text(json.dumps(case))
         n = (

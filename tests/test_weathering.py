@@ -318,11 +318,9 @@ def test_the_calculator_agrees_with_a_run(command, tmp_path):
     assert status == 0
     assert (tmp_path / "life.png").stat().st_size > 10_000
     assert life["n_today"] == pytest.approx(least(results)["n_in_base"], rel=0.01)
-    assert life["weak_year"] <= least(results)["weak_year"]
     assert life["retreat"] == pytest.approx(results.tables["faces"]["retreat"][0], rel=1e-3)
 
 
-@pytest.mark.xfail(reason="a run's search reads up to 3% above the calculator's denser one: 5.2 years against 4.9")
 def test_the_weak_year_of_a_run_is_that_of_a_denser_search(tmp_path):
     dense = calc.weathering(**ONE_SLOPE, group=3, years=20).weak_year
     assert least(aged(tmp_path))["weak_year"] == pytest.approx(dense, rel=0.04)

@@ -247,19 +247,28 @@ def _noncircular(kernels: _Kernels, effort: Effort, circle: Slide | None) -> Ite
     yield from starts
     if effort.corners == UNPOLISHED:
         return
-    for start in starts[: 1 + effort.starts]:
-        if start.n < WORTH_POLISHING * starts[0].n:
-            yield from _polished(kernels, effort, start, task.method)
-    # On a steep face Janbu's method answers for many surfaces, and its least may lie where the search never comes.
-    if (
-        starts
-        and task.method in WITH_THRUST
-        and span(model.columns, starts[0].exit, starts[0].entry) > np.ptp(starts[0].nodes[:, 0])
-    ):
-        other = _Kernels(model, task._replace(method=JANBU_CORRECTED), kernels.windows, kernels.marks)
-        start = solve_surface(model, starts[0].nodes, JANBU_CORRECTED, "polyline", NO_CIRCLE, scratch=task.scratch)
-        if start.n > 0:
-            yield from _polished(other, effort, start._replace(window=starts[0].window), task.method)
+    promising = (start for start in starts[: 1 + effort.starts] if start.n < WORTH_POLISHING * starts[0].n)
+    polished = [slide for start in promising for slide in _polished(kernels, effort, start, task.method)]
+    yield from polished
+    if starts and task.method in WITH_THRUST:
+        yield from _without_roots(kernels, effort, starts[0], min(polished or starts, key=lambda slide: slide.n))
+
+
+def _without_roots(kernels: _Kernels, effort: Effort, start: Slide, best: Slide) -> Iterator[Slide]:
+    """Further polylines where Janbu's method answers for many surfaces, since the factor jumps between the two methods.
+
+    `start` is the lowest slide before any was set free, and `best` the lowest after.
+    """
+    model, task = kernels.model, kernels.task
+    if best.method == JANBU_CORRECTED:
+        yield from _polished(kernels, effort._replace(corners=2 * effort.corners), best, task.method)
+    if span(model.columns, start.exit, start.entry) > np.ptp(
+        start.nodes[:, 0]
+    ):  # steep: Janbu's own least may be lower
+        by_janbu = _Kernels(model, task._replace(method=JANBU_CORRECTED), kernels.windows, kernels.marks)
+        again = solve_surface(model, start.nodes, JANBU_CORRECTED, "polyline", NO_CIRCLE, scratch=task.scratch)
+        if again.n > 0:
+            yield from _polished(by_janbu, effort, again._replace(window=start.window), task.method)
 
 
 def _polished(kernels: _Kernels, effort: Effort, start: Slide, method: int) -> Iterator[Slide]:

@@ -66,10 +66,11 @@ def test_the_run_says_that_flooded_cracks_hang_on_the_strength(tmp_path):
 
 
 @pytest.mark.parametrize(("height", "is_bench"), [(40, False), (25, True)])
-def test_a_line_across_a_corner_makes_no_bench_of_a_high_plain_wall(tmp_path, height, is_bench):
-    """It slants over the ridge of a nose, and so climbs only the foot of the wall."""
+@pytest.mark.parametrize("ends", [([150, 100], [133, 110]), ([115, 95], [115, 140]), ([-22, 50], [-22, -30])])
+def test_a_line_across_a_corner_makes_no_bench_of_a_high_plain_wall(tmp_path, ends, height, is_bench):
+    """It slants over a nose, runs along its flank, or starts high in a hollow; and so climbs only part of the wall."""
     floor = np.array([(0, 0), (200, 0), (200, 100), (100, 100), (100, 200), (0, 200)], float)
-    line = {"from": [150, 100], "to": [133, 110]}
+    line = dict(zip(("from", "to"), ends, strict=True))
     sections = ONE_LINE | {"lines": [line]}
     results = analysed(
         tmp_path, _mitred(floor, plain(height, 45)), plane(600, height), sections=sections, analysis=QUICK

@@ -56,7 +56,7 @@ class Lines:
         section = section_like(self.site.ground, self._least_dips, host.wall, line, "probe")
         if section is None:
             return None
-        section = without_false_benches(self.site.ground, self._least_dips, section)
+        section = without_false_benches(self.site.ground, section)
         section = replace(with_standing(section, host.chip_height), far=host.far, is_nose=host.is_nose)
         return Probe(self.site, self.place, section, self._least_dips[host.wall.surface], self._shares)
 

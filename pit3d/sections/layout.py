@@ -50,6 +50,7 @@ def lay_out(site: Site, survey: Survey, cores: int = 1) -> Layout:
         hollows += filter(None, (corner_section(survey, corner) for corner in corners if corner.turn < 0))
     for number, line in enumerate(settings.lines if survey.is_wall.any() else (), 1):
         sections += _on_users_line(survey, line, number)
+    sections = [without_false_benches(survey.ground, section) for section in sections]
     chips = chip_heights(sections, settings.bench_height)
     return Layout(
         *([with_standing(own, chips.get(own.wall.surface, 0.0)) for own in group] for group in (sections, hollows))
@@ -126,7 +127,7 @@ def _on_users_line(survey: Survey, given: SectionLine, number: int) -> list[Sect
     start, end = np.array([given.start, given.end]) - survey.ground.origin
     length = float(np.hypot(*(end - start)))
     sections = [
-        replace(without_false_benches(survey.ground, survey.least_dips, section), name=given.name or f"line {number}")
+        replace(section, name=given.name or f"line {number}")
         for a, b in ((start, end), (end, start))
         for section in survey.sections_on(cut_across(survey.ground, Line.through(a, b - a)), "line")
         if section.wall.slope.crest_x > 0 and section.wall.slope.toe_x < length

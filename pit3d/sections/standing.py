@@ -1,17 +1,20 @@
 """What a section speaks for: whether its wall is only the foot of a higher one, and which of its slides are chips."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from pit3d.compiled import inner_kernel, kernel
 from pit3d.sections.extent import REACH
-from pit3d.sections.profile import Line, cut_across
 from pit3d.sections.survey import Section
-from pit3d.sections.walls import Face, find_walls
+from pit3d.sections.walls import BREAK_OF_SLOPE, HIGHEST_LONE_BENCH, Face
 from pit3d.site.ground import Ground
-from pit3d.site.index import sample, upward_normals
+from pit3d.site.index import Index, ground_at
 
+STRIDE, MOST_STRIDES = 0.25, 1000  # m in plan, of a walk up or down a face
+CUT_SHORT = 0.5  # m; a face that is higher by no more than this is the one that the line shows
 HIGHEST_CHIP = 5.0  # m; and no more than half a usual face, so that the slide of a whole bench is never one
 MUCH_HIGHER = 2.0  # a wall with one this many times as high behind it is only that wall's foot
 
@@ -40,22 +43,46 @@ def with_standing(section: Section, chip_height: float) -> Section:
     return replace(section, chip_height=min([chip_height, *(low / 2 for low in runs)]), above=_faces_above(section))
 
 
-def without_false_benches(ground: Ground, least_dips: list[float], section: Section) -> Section:
-    """A line that slants across a corner cuts a high, plain face into one or two low pieces, which are no benches.
-
-    The line straight up the highest piece shows what the face is.
-    """
+def without_false_benches(ground: Ground, section: Section) -> Section:
+    """Near a corner, a line cuts a high, plain face into one or two low pieces, which are no benches."""
     wall, piece = section.wall, max(section.wall.faces, key=lambda face: face.height)
-    point = section.line.at(piece.middle)
-    (triangle,) = sample(ground.index, point[None])[1]
-    uphill = -upward_normals(ground.index.corners[[triangle]])[0, :2]
-    if len(wall.faces) > 2 or not wall.is_bench(piece) or triangle < 0 or not uphill @ section.line.direction > 0:
+    if len(wall.faces) > 2 or not wall.is_bench(piece):
         return section
-    profile = cut_across(ground, Line.through(point, uphill))
-    for whole in find_walls(ground, profile, least_dips) if profile else ():
-        if any(face.toe_x <= 0 <= face.crest_x and not whole.is_bench(face) for face in whole.faces):
-            return replace(section, wall=replace(wall, is_plain=True))
-    return section
+    x, y = section.line.at(piece.middle)
+    height = _end_of_face(ground.index, x, y, 1.0) - _end_of_face(ground.index, x, y, -1.0)
+    is_plain = height > max(HIGHEST_LONE_BENCH, piece.height) + CUT_SHORT
+    return replace(section, wall=replace(wall, is_plain=True)) if is_plain else section
+
+
+@kernel
+def _end_of_face(index: Index, x: float, y: float, sense: float) -> float:
+    """The level at which the face under a point ends, going straight up it (`sense` 1) or down it (-1).
+
+    The way follows a ridge or a gully where it meets one. It ends on another surface, or where the dip breaks.
+    """
+    level, first = ground_at(index, x, y)
+    dip, east, north = _slope_of(index, first)
+    for _ in range(MOST_STRIDES):
+        x, y = x + sense * STRIDE * east, y + sense * STRIDE * north
+        next_level, triangle = ground_at(index, x, y)
+        next_dip, east, north = _slope_of(index, triangle)
+        if not (abs(next_dip - dip) < min(BREAK_OF_SLOPE, dip / 2) and index.surface[triangle] == index.surface[first]):
+            break
+        level = next_level
+    return level
+
+
+@inner_kernel
+def _slope_of(index: Index, triangle: int) -> tuple[float, float, float]:
+    """A triangle's dip in degrees, and its uphill direction in plan. They are NaN for no triangle."""
+    if triangle < 0:
+        return math.nan, math.nan, math.nan
+    corners = index.corners[triangle]
+    ax, ay, az = corners[1, 0] - corners[0, 0], corners[1, 1] - corners[0, 1], corners[1, 2] - corners[0, 2]
+    bx, by, bz = corners[2, 0] - corners[0, 0], corners[2, 1] - corners[0, 1], corners[2, 2] - corners[0, 2]
+    east, north = (az * by - ay * bz) / (ax * by - ay * bx), (ax * bz - az * bx) / (ax * by - ay * bx)
+    gradient = max(math.hypot(east, north), 1e-12)
+    return math.degrees(math.atan(gradient)), east / gradient, north / gradient
 
 
 def _faces_above(section: Section) -> tuple[Face, ...]:

@@ -54,7 +54,7 @@ class Wall:
 
     faces: tuple[Face, ...]
     surface: int
-    is_plain: bool = False  # its faces are only the pieces that a slanting line cuts from one too high to be a bench
+    is_plain: bool = False  # its faces are only the pieces that a line near a corner cuts from one too high for a bench
 
     @cached_property
     def slope(self) -> Face:

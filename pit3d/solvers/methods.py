@@ -30,7 +30,7 @@ AXISYMMETRIC_BISHOP = len(METHODS)
 # An optimiser finds false roots, so each is checked against the factor of a simpler method. Shear between slices only
 # adds to Janbu's plain factor, unless the slide is held together by tension.
 LEAST_OF_JANBU, LEAST_OF_OTHERS = 0.98, 0.9
-MOST_OF_JANBU = 1.5  # it reads far too low where a strong toe holds back weak ground
+MOST_OF_JANBU = 2.0  # it reads far too low where a strong toe holds back weak ground
 MOST_OF_BISHOP, MOST_BY_BLOCKS = 1.25, 2.0
 SETTLED, MOST_ROUNDS = 1e-4, 15  # for a curved envelope: the change in n, whose square is about the error left
 

@@ -43,6 +43,8 @@ def sweep(site: Site, least_dips: list[float], least: float, place: Place) -> Sw
     weak = sorted({pose for (_, pose), reading in lines.readings.items() if len(reading.cells)})
     for watched, varies in zip(place.watched, variations, strict=True):
         lines.read(weak, watched)  # a line that is weak at one scale may be at the next
+        if place.has_bodies and watched.may_fail and watched.margin < CLOSE:
+            _beneath_passing(lines, watched)
         if varies and place.has_bodies:
             _descend(lines, watched)
         probes = [(pose, lines.probe(pose)) for pose in _promising(lines, watched, least, varies)]
@@ -79,6 +81,15 @@ def _sweep(lines: Lines, watched: Watched, least: float) -> bool:
                 _along_the_wall(lines, watched, angle, least)
             varies |= is_worse
     return varies
+
+
+def _beneath_passing(lines: Lines, watched: Watched) -> None:
+    """Read every line that crosses passing ground. At the edge of a dyke or lens, one says little of the next."""
+    poses = (Pose(k, share * TURN) for k in range(len(lines.place.lines)) for share in (-1.0, -0.5, 0.0, 0.5, 1.0))
+    for pose in poses:
+        if (watched, pose) not in lines.readings and (probe := lines.probe(pose)):
+            reading = probe.read(watched._replace(may_be_least=False))
+            lines.readings |= {(watched, pose): reading} if len(reading.cells) else {}
 
 
 def _descend(lines: Lines, watched: Watched) -> None:

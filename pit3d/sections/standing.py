@@ -45,12 +45,13 @@ def with_standing(section: Section, chip_height: float) -> Section:
 
 def without_false_benches(ground: Ground, section: Section) -> Section:
     """Near a corner, a line cuts a high, plain face into one or two low pieces, which are no benches."""
-    wall, piece = section.wall, max(section.wall.faces, key=lambda face: face.height)
-    if len(wall.faces) > 2 or not wall.is_bench(piece):
+    wall = section.wall
+    if len(wall.faces) > 2 or not any(map(wall.is_bench, wall.faces)):
         return section
-    x, y = section.line.at(piece.middle)
-    height = _end_of_face(ground.index, x, y, 1.0) - _end_of_face(ground.index, x, y, -1.0)
-    is_plain = height > max(HIGHEST_LONE_BENCH, piece.height) + CUT_SHORT
+    middles = section.line.at(np.array([piece.middle for piece in wall.faces])).tolist()
+    whole = [_end_of_face(ground.index, x, y, 1.0) - _end_of_face(ground.index, x, y, -1.0) for x, y in middles]
+    is_cut_short = any(height > piece.height + CUT_SHORT for height, piece in zip(whole, wall.faces, strict=True))
+    is_plain = is_cut_short and min(whole) > HIGHEST_LONE_BENCH + CUT_SHORT
     return replace(section, wall=replace(wall, is_plain=True)) if is_plain else section
 
 

@@ -5,11 +5,11 @@ import math
 import numba
 import numpy as np
 
-from pit3d.arrays import Floats, Records
+from pit3d.runtime.arrays import Floats, Records
 from pit3d.search.circles import NONE, WINDOW, trial_circle
 from pit3d.search.optimiser import ROW, Task, factor
-from pit3d.solvers.methods import new_scratch
 from pit3d.solvers.model import Model
+from pit3d.solvers.slices.methods import new_scratch
 
 SLICES = 50
 

@@ -16,8 +16,8 @@ import numpy as np
 from distributed import LocalCluster
 
 import pit3d
-from pit3d.cluster import Cluster
-from pit3d.workers import LocalCores
+from pit3d.runtime.cluster import Cluster
+from pit3d.runtime.workers import LocalCores
 
 ROCK = {"cohesion": 200, "friction_angle": 35, "unit_weight": 26}
 

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 import pit3d
-from pit3d.materials import Material
+from pit3d.project.materials import Material
 from pit3d.solvers.columns import one_material
+from pit3d.solvers.ellipsoids.ellipsoid import Body, Ellipsoid, body_factor, cut_body
+from pit3d.solvers.ellipsoids.terrain import Terrain, build_terrain
 from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.strength import strengths
-from pit3d.spatial.ellipsoid import Body, Ellipsoid, body_factor, cut_body
-from pit3d.spatial.terrain import Terrain, build_terrain
 
 ROCK = Material(unit_weight=25.5, cohesion=660, friction_angle=35)
 

@@ -21,7 +21,7 @@ from peer_runs import Slope, Timed, timed
 
 import pit3d
 from pit3d.search.case import CaseSearch
-from pit3d.solvers.methods import CODES
+from pit3d.solvers.slices.methods import CODES
 
 PEERS = ("pyslope==1.4.0", "lythosle==0.1.0", "xslope==1.1.1")
 SHARED_CIRCLES, OWN_CIRCLES = 50, 50_000

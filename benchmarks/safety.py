@@ -39,7 +39,7 @@ def trial(seed: int) -> Trial:
     site = sites.random_site(seed)
     weaker = sites.weakened(site, seed)
     # Setbacks, and the corrections of a plane verdict, take a third of the time and change no margin.
-    idle = mock.patch.multiple("pit3d.analysis", _governing=lambda _: (), _setback=lambda *_: 0.0)
+    idle = mock.patch.multiple("pit3d.analysis.analyse", _governing=lambda _: (), _setback=lambda *_: 0.0)
     with tempfile.TemporaryDirectory() as name, idle:
         folder = Path(name)
         results, (ends, _) = site.run(folder), sites.weak_by_lines(site, seed, folder)

@@ -15,10 +15,10 @@ import numpy as np
 from circles import SLICES, random_trials, solve_all
 from runs import timed_run
 
-from pit3d.materials import Material
+from pit3d.project.materials import Material
 from pit3d.solvers.columns import one_material
-from pit3d.solvers.methods import CODES
 from pit3d.solvers.model import NO_BASE, Model
+from pit3d.solvers.slices.methods import CODES
 from pit3d.solvers.strength import strengths
 
 TRIALS, ROUNDS = 50_000, 3

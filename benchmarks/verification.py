@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 import pit3d
-from pit3d.corrections.simple_slope import SimpleSlope, simple_factor
-from pit3d.elements.reduction import reduce_case, reduce_strength
-from pit3d.materials import Material
+from pit3d.analysis.corrections.simple_slope import SimpleSlope, simple_factor
+from pit3d.project.materials import Material
 from pit3d.search.case import CaseSearch
+from pit3d.search.case_elements import reduce_case
 from pit3d.solvers.columns import one_material
+from pit3d.solvers.elements.reduction import reduce_strength
 from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.strength import strengths
 

@@ -4,16 +4,16 @@ import importlib
 from typing import TYPE_CHECKING
 
 from pit3d import calc
-from pit3d.errors import InputError
+from pit3d.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from pit3d.io.store import Results, read_results
-    from pit3d.opinions.run import verify
+    from pit3d.analysis.case import SectionResult, solve_section
+    from pit3d.cross_check import verify
+    from pit3d.output.view.viewer import plotter
     from pit3d.pipeline import run
     from pit3d.project import Project
     from pit3d.project.loading import load_project
-    from pit3d.section import SectionResult, solve_section
-    from pit3d.view.viewer import plotter
+    from pit3d.results.store import Results, read_results
 
 __all__ = [
     "InputError",
@@ -33,13 +33,13 @@ __all__ = [
 _HOMES = {
     "Project": "project",
     "load_project": "project.loading",
-    "Results": "io.store",
-    "read_results": "io.store",
-    "SectionResult": "section",
-    "solve_section": "section",
+    "Results": "results.store",
+    "read_results": "results.store",
+    "SectionResult": "analysis.case",
+    "solve_section": "analysis.case",
     "run": "pipeline",
-    "verify": "opinions.run",
-    "plotter": "view.viewer",
+    "verify": "cross_check",
+    "plotter": "output.view.viewer",
 }
 
 

@@ -5,7 +5,8 @@ import pytest
 from shapes import FORMULA, ROCK, SCRIPT, SPENCER, UTM, benched, moved, project, round_pit, write_obj
 
 import pit3d
-from pit3d import cli, processes
+from pit3d import cli
+from pit3d.runtime import processes
 
 
 def pytest_addoption(parser):

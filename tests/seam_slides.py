@@ -6,13 +6,13 @@ import numpy as np
 from scipy.optimize import differential_evolution
 from shapes import ONE_LINE, SPENCER, extruded, project, simple_slope, write_obj
 
-from pit3d.analysis import analyse
-from pit3d.pipeline import survey_site
+from pit3d.analysis.analyse import analyse
+from pit3d.analysis.prepare import survey_site
 from pit3d.search.scales import WallProblem
 from pit3d.search.slide import NO_CIRCLE, solve_surface
 from pit3d.sections.layout import lay_out
 from pit3d.site.model import load_site
-from pit3d.solvers.methods import SPENCER as SPENCER_CODE
+from pit3d.solvers.slices.methods import SPENCER as SPENCER_CODE
 
 HEIGHT = 100.0
 

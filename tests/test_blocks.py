@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from pit3d import InputError, calc
-from pit3d.materials import JointSet
-from pit3d.structure.key_blocks import Bench, key_blocks
-from pit3d.structure.orientation import mean_and_scatter, pole, scattered
+from pit3d.analysis.joints.key_blocks import Bench, key_blocks
+from pit3d.project.materials import JointSet
+from pit3d.project.orientation import mean_and_scatter, pole, scattered
 
 SLAB = {"height": 12, "face_angle": 60, "dip": 35, "cohesion": 25, "friction_angle": 37, "unit_weight": 26}
 HOEK_AND_BRAY = {

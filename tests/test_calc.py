@@ -15,9 +15,10 @@ from pytest import approx
 import pit3d
 from pit3d import InputError, calc
 from pit3d.calc.calculator import calculator
-from pit3d.schema import Dip, Positive, Stress
-from pit3d.structure.heights import Mass, Strength, limit_at_angle, limit_at_height
-from pit3d.structure.toppling import toppling_factor
+from pit3d.io.schema import Positive
+from pit3d.project.quantities import Dip, Stress
+from pit3d.solvers.rigid.heights import Mass, Strength, limit_at_angle, limit_at_height
+from pit3d.solvers.rigid.toppling import toppling_factor
 
 ROCK = {"cohesion": 100, "friction_angle": 30, "unit_weight": 25}
 JOINT = {"joint_dip": 40, "joint_cohesion": 50, "joint_friction_angle": 25}

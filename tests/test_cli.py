@@ -14,7 +14,7 @@ import pyvista
 from shapes import ROCK, SAMPLE, plane, select, simple_slope, write_case, write_obj
 
 import pit3d
-from pit3d import outputs
+from pit3d.output import folder as outputs
 
 STRENGTHS = ("--cohesion", "200", "--friction-angle", "35", "--unit-weight", "26")
 PROJECT = '[surfaces]\npit = "pit.obj"\n[materials.rock]\nunit_weight = 26\ncohesion = 200\nfriction_angle = 35\n'

@@ -11,7 +11,8 @@ import pytest
 from shapes import ROCK, benched, project, round_pit
 
 import pit3d
-from pit3d import InputError, cluster
+from pit3d import InputError
+from pit3d.runtime import cluster
 
 distributed = pytest.importorskip("distributed")
 STRENGTHS = ("--cohesion", 200, "--friction-angle", 35, "--unit-weight", 26)

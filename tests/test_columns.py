@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from pit3d.materials import JointSet, Material
+from pit3d.planning.cross_checks.terrain import joint_planes
+from pit3d.project.materials import JointSet, Material
 from pit3d.search.case import EXHAUSTIVE
 from pit3d.search.case_windows import case_windows
 from pit3d.search.given import circle_points, masses, solve_piece
 from pit3d.search.slide import NO_CIRCLE, find_slide, solve_surface
 from pit3d.solvers.columns import GROUND, LAKE, LOAD, WATER_TABLE, polyline_segments, stack_columns
-from pit3d.solvers.methods import BISHOP, JANBU
+from pit3d.solvers.ellipsoids.ellipsoid import Ellipsoid
+from pit3d.solvers.ellipsoids.search import Start, find_slide_3d, solve_ellipsoid
+from pit3d.solvers.ellipsoids.terrain import build_terrain
 from pit3d.solvers.model import FAR_BELOW, Model
+from pit3d.solvers.slices.methods import BISHOP, JANBU
 from pit3d.solvers.strength import strengths
 from pit3d.solvers.tracks import find_tracks
-from pit3d.spatial.ellipsoid import Ellipsoid
-from pit3d.spatial.place import joint_planes
-from pit3d.spatial.search import Start, find_slide_3d, solve_ellipsoid
-from pit3d.spatial.terrain import build_terrain
 
 ROCK = Material(unit_weight=25.5, cohesion=660, friction_angle=35)
 SOIL = Material(unit_weight=20, cohesion=30, friction_angle=25)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from shapes import ROCK, UTM, analysed, benched, box_pit, loft, moved, plain, round_pit, select
 
-from pit3d.corrections.side_restraint import Parallel, weighted_factor
-from pit3d.corrections.simple_slope import SimpleSlope, limit_angle
+from pit3d.analysis.corrections.side_restraint import Parallel, weighted_factor
+from pit3d.analysis.corrections.simple_slope import SimpleSlope, limit_angle
 
 NO_CRACKS = {"tension_cracks": False}
 # (H, α, c, φ, γ): plane Bishop, and the axisymmetric ratio by R/H, both computed by a separate program

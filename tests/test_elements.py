@@ -8,12 +8,13 @@ from shapes import ROCK, SHARED, benched, needs_shared, simple_slope, write_case
 
 import pit3d
 from pit3d import InputError
-from pit3d.corrections.simple_slope import SimpleSlope, simple_factor
-from pit3d.elements import caveats, zones
-from pit3d.elements.mesh import build_mesh
-from pit3d.elements.outline import outline
-from pit3d.elements.reduction import reduce_strength
+from pit3d.analysis.corrections.simple_slope import SimpleSlope, simple_factor
 from pit3d.search.case import CaseSearch
+from pit3d.solvers.elements import messages as caveats
+from pit3d.solvers.elements import zones
+from pit3d.solvers.elements.mesh import build_mesh
+from pit3d.solvers.elements.outline import outline
+from pit3d.solvers.elements.reduction import reduce_strength
 
 SOIL = {"unit_weight": 17.64, "cohesion": 30, "friction_angle": 17.3}
 SLOPE = simple_slope(30, 37)

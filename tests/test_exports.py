@@ -14,7 +14,7 @@ import shapely
 from shapes import FORMULA, SCRIPT, UTM, analysed, box_pit, plain, project, round_pit, select
 
 import pit3d
-from pit3d.export.slopes import slope_table
+from pit3d.output.export.slopes import slope_table
 
 
 @pytest.fixture

@@ -23,8 +23,9 @@ from shapes import (
 )
 
 import pit3d
-from pit3d.io.columns import record, records
-from pit3d.view import style
+from pit3d.io.table import record, records
+from pit3d.output.view import style
+from pit3d.results.summary import all_clear, weakest_places
 
 BISHOP = {"methods": ["bishop"]}
 
@@ -49,7 +50,7 @@ def test_the_toe_of_a_dumps_contact_sets_no_limit(tmp_path):
     assert (chip["slide_top"] - chip["slide_bottom"]).max() < 5
     limits = [results.tables["sections"]["overall_limit"][0] for results in (bare, cohesive)]
     assert limits[0] == approx(limits[1], abs=1.5)
-    assert not bare.tables["rows"]["chip"][style.weakest_places(bare, 1)[0]]
+    assert not bare.tables["rows"]["chip"][weakest_places(bare, 1)[0]]
 
 
 def soft_step(folder, cohesion):
@@ -66,13 +67,13 @@ def test_a_low_step_is_reported_but_ranks_after_a_wall_that_is_less_weak(tmp_pat
     assert (wall["chip"], step["chip"], step["status"]) == (False, True, "weak")
     assert step["margin"] < wall["margin"] < 1
     assert np.isnan(results.tables["sections"]["overall_limit"][step["section"] - 1])
-    assert results.tables["rows"]["section"][style.weakest_places(results, 1)].tolist() == [wall["section"]]
+    assert results.tables["rows"]["section"][weakest_places(results, 1)].tolist() == [wall["section"]]
 
 
 def test_a_weak_chip_alone_still_fails_the_run(tmp_path):
     results = soft_step(tmp_path, 300)
     assert results.tables["sectors"]["chip"].tolist() == [True]
-    assert not style.all_clear(results)
+    assert not all_clear(results)
 
 
 def test_a_step_at_the_foot_of_a_face_is_a_chip_however_far_it_is_stretched(tmp_path):

@@ -28,7 +28,7 @@ from shapes import (
 )
 
 from pit3d import InputError, solve_section
-from pit3d.export.case import section_case
+from pit3d.results.case import section_case
 from pit3d.sections.interior import cut_interior
 from pit3d.sections.profile import Line, cut_profile
 from pit3d.site.model import load_site

@@ -22,8 +22,8 @@ from shapes import (
 )
 
 import pit3d
-from pit3d.export.slopes import slope_table
-from pit3d.io.columns import record, records
+from pit3d.io.table import record, records
+from pit3d.output.export.slopes import slope_table
 
 STRONG = {"unit_weight": 26, "cohesion": 500, "friction_angle": 35}
 

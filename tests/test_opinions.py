@@ -9,9 +9,9 @@ from shapes import ROCK, UTM, analysed, moved, one_wall, round_pit, select, simp
 
 import pit3d
 from pit3d import InputError
-from pit3d.opinions.caveats import NO_JOINT, findings
-from pit3d.report import write_report
-from pit3d.variational.caveats import DEEP_CRACK
+from pit3d.output.report import write_report
+from pit3d.planning.cross_checks.messages import NO_JOINT, findings
+from pit3d.solvers.variational.messages import DEEP_CRACK
 
 WALL = simple_slope(100, 50)
 QUICK = {"methods": ["spencer"], "limit_angles": False}

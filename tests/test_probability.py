@@ -22,9 +22,9 @@ from shapes import (
 
 import pit3d
 from pit3d import InputError, calc
-from pit3d.materials import Material
-from pit3d.probability.chance import Chance
-from pit3d.probability.samples import Samples
+from pit3d.analysis.probability.chance import Chance
+from pit3d.analysis.probability.samples import Samples
+from pit3d.project.materials import Material
 from pit3d.project.probability import Probability
 
 CASES = SHARED / "cases"

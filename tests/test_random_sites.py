@@ -19,7 +19,7 @@ def test_no_cell_is_ok_where_dense_lines_find_it_weak_however_the_site_lies(tmp_
 
 
 def test_the_dense_lines_do_find_what_sections_alone_miss(tmp_path, monkeypatch):
-    monkeypatch.setattr("pit3d.rounds.places_to_probe", lambda *_: [])
+    monkeypatch.setattr("pit3d.analysis.rounds.places_to_probe", lambda *_: [])
     site = sites.random_site(13)
     assert len(sites.missed_cells(site.run(tmp_path), sites.weak_by_lines(site, 13, tmp_path)[0]))
 

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 import pyvista as pv
 
-from pit3d.errors import InputError
 from pit3d.io.formats import vtk_worker
 from pit3d.io.meshing.faces import build_mesh
 from pit3d.io.surfaces import read_surface
 from pit3d.io.text import read_text
+from pit3d.runtime.errors import InputError
 
 SHARED = Path(__file__).parents[2] / "shared" / "surfaces"
 UTM = np.array([477581.494, 6770716.413, 238.0])

@@ -11,9 +11,9 @@ from playwright.sync_api import sync_playwright
 from shapes import FORMULA, SCRIPT
 
 import pit3d
-from pit3d.report import write_report
-from pit3d.report.language import Translator
-from pit3d.view.coarse import coarsened
+from pit3d.output.report import write_report
+from pit3d.output.report.language import Translator
+from pit3d.output.view.coarse import coarsened
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = [

@@ -7,7 +7,7 @@ from shapes import ONE_LINE, ROCK, WASTE, analysed, benched, box_pit, heap, leas
 
 import pit3d
 from pit3d import InputError
-from pit3d.io.columns import record
+from pit3d.io.table import record
 from pit3d.planning.compare import compare
 
 BISHOP = {"methods": ["bishop"], "tension_cracks": False}

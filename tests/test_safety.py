@@ -11,8 +11,9 @@ import pytest
 from shapes import moved, plane, write_obj
 
 import pit3d
-from pit3d import InputError, task
-from pit3d.outputs import FILES
+from pit3d import InputError
+from pit3d.analysis import task
+from pit3d.output.folder import FILES
 
 STRENGTHS = ("--cohesion", "200", "--friction-angle", "35", "--unit-weight", "26", "--method", "bishop")
 PROJECT = '[surfaces]\npit = "pit.obj"\n[materials.rock]\nunit_weight = 26\ncohesion = 200\nfriction_angle = 35\n'

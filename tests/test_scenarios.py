@@ -27,10 +27,10 @@ from shapes import (
 
 import pit3d
 from pit3d import InputError, solve_section
-from pit3d.criteria.required import probabilistic_limits, required_factor, seismic_coefficient
-from pit3d.export.case import section_case
+from pit3d.analysis.joints.wall import METHODS
 from pit3d.project.conditions import Earthquake, Required
-from pit3d.structure.section import METHODS
+from pit3d.project.required import probabilistic_limits, required_factor, seismic_coefficient
+from pit3d.results.case import section_case
 
 WALL = simple_slope(100, 45)
 BISHOP = {"methods": ["bishop"], "tension_cracks": False}
@@ -239,7 +239,7 @@ def everythings_results(everything):
 
 @pytest.mark.slow
 def test_workers_change_nothing(everything, everythings_results, monkeypatch):
-    monkeypatch.setattr("pit3d.workers.ITEMS_PER_HELPER", 2)
+    monkeypatch.setattr("pit3d.runtime.workers.ITEMS_PER_HELPER", 2)
     shared = pit3d.run(everything, workers=2)
     np.testing.assert_equal(shared.tables, everythings_results.tables)
     np.testing.assert_equal(shared.cells, everythings_results.cells)

@@ -25,7 +25,7 @@ from shapes import (
     select,
 )
 
-from pit3d.io.columns import record
+from pit3d.io.table import record
 
 STRONG = {"unit_weight": 26, "cohesion": 400, "friction_angle": 38}
 WEAK = {"unit_weight": 22, "cohesion": 20, "friction_angle": 25}

@@ -10,9 +10,9 @@ import pytest
 from shapes import ROCK, simple_slope, write_case
 
 from pit3d import InputError, solve_section
-from pit3d.schema import METHODS
-from pit3d.solvers.equilibrium import WORK, level_thrust
-from pit3d.solvers.slices import SLICE
+from pit3d.project.quantities import METHODS
+from pit3d.solvers.slices.equilibrium import WORK, level_thrust
+from pit3d.solvers.slices.table import SLICE
 
 # Giam & Donald 1989, ACADS problem 1(a)
 ACADS = [(0, 25), (30, 25), (50, 35), (90, 35)], {"unit_weight": 20, "cohesion": 3, "friction_angle": 19.6}

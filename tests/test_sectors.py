@@ -22,9 +22,9 @@ from shapes import (
 )
 
 import pit3d
-from pit3d.criteria.sectors import _describe
-from pit3d.io.columns import record, records, take
-from pit3d.sections.plan import Plan
+from pit3d.io.table import record, records, take
+from pit3d.results.plan import Plan
+from pit3d.results.sectors import _describe
 
 
 def test_weak_walls_are_merged_named_and_ranked(tmp_path):

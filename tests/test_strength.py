@@ -7,8 +7,8 @@ import pytest
 from shapes import ROCK, analysed, benched, least, one_wall, plain, round_pit, select, simple_slope, write_case
 
 from pit3d import InputError, solve_section
-from pit3d.materials import HoekBrown, MassCohesion, Material
-from pit3d.schema import validated
+from pit3d.io.schema import validated
+from pit3d.project.materials import HoekBrown, MassCohesion, Material
 from pit3d.solvers.strength import envelope_pieces
 
 WALL = simple_slope(100, 55)

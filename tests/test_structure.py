@@ -23,9 +23,9 @@ from shapes import (
 
 import pit3d
 from pit3d import calc
-from pit3d.export.slopes import rosette_table, slope_table
-from pit3d.sections.plan import turn
-from pit3d.structure.orientation import attitude, scattered
+from pit3d.output.export.slopes import rosette_table, slope_table
+from pit3d.project.orientation import attitude, scattered
+from pit3d.results.plan import turn
 
 PIT = round_pit(150, benched(3), apron=80, sides=180)
 STRONG = ROCK | {"cohesion": 600}

@@ -12,7 +12,7 @@ from scipy.optimize import fsolve
 from shapes import ONE_LINE, ROCK, analysed, heap, least, one_wall, simple_slope, write_case
 
 from pit3d import solve_section
-from pit3d.schema import METHODS
+from pit3d.project.quantities import METHODS
 
 SOIL = {"unit_weight": 18.84, "cohesion": 28.5, "friction_angle": 20}
 SEAM = {"unit_weight": 18.84, "cohesion": 0, "friction_angle": 10}

@@ -72,10 +72,10 @@ def test_one_steepened_sector_of_the_sample(command, no_opengl, tmp_path):
 )
 @pytest.mark.slow
 def test_no_change_is_overlooked_by_a_re_run(tmp_path, monkeypatch, change):
-    monkeypatch.setattr("pit3d.outputs.FILES", ("searches.cache",))
-    monkeypatch.setattr("pit3d.report.write_report", lambda *_: None)
-    monkeypatch.setattr("pit3d.view.render.Renderer.start", lambda *_: None)
-    monkeypatch.setattr("pit3d.view.render.Renderer.finish", lambda *_: "")
+    monkeypatch.setattr("pit3d.output.folder.FILES", ("searches.cache",))
+    monkeypatch.setattr("pit3d.output.report.write_report", lambda *_: None)
+    monkeypatch.setattr("pit3d.output.view.render.Renderer.start", lambda *_: None)
+    monkeypatch.setattr("pit3d.output.view.render.Renderer.finish", lambda *_: "")
     pit, sparse = round_pit(60, benched(3), sides=36), {"sections": {"spacing": 80}}
     pit3d.run(project(tmp_path, pit, **sparse), tmp_path / "out")
     changed = project(tmp_path, pit, **sparse, **change)

@@ -10,16 +10,18 @@ from scipy.optimize import brentq
 from shapes import SHARED, needs_shared
 
 from pit3d import calc
-from pit3d.io.case import Case
-from pit3d.materials import JointSet, Material
+from pit3d.project.case import Case
+from pit3d.project.materials import JointSet, Material
 from pit3d.search.case import CaseSearch
-from pit3d.sections.regions import case_model
-from pit3d.structure.bounds import factor_bounds, joint_bounds
-from pit3d.structure.heights import Strength
-from pit3d.variational import caveats, factor, refine
-from pit3d.variational.factor import variational, variational_case
-from pit3d.variational.functional import Trial, line_limit
-from pit3d.variational.simple import simple_model
+from pit3d.search.case_variational import variational_case
+from pit3d.sections.case_model import case_model
+from pit3d.solvers.rigid.bounds import factor_bounds, joint_bounds
+from pit3d.solvers.rigid.heights import Strength
+from pit3d.solvers.variational import factor, refine
+from pit3d.solvers.variational import messages as caveats
+from pit3d.solvers.variational.factor import variational
+from pit3d.solvers.variational.functional import Trial, line_limit
+from pit3d.solvers.variational.simple import simple_model
 
 ROCK = {"cohesion": 100, "friction_angle": 30, "unit_weight": 25}
 GROUND = [(-100, 0), (0, 0), (60, 50), (220, 50)]

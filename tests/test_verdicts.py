@@ -5,8 +5,8 @@ import pytest
 from brute_force import least_factor
 from shapes import ROCK, UTM, analysed, benched, cell_geometry, heap, moved, plain, plane, round_pit, select
 
-from pit3d.criteria.required import required_factor
 from pit3d.project.conditions import Required
+from pit3d.project.required import required_factor
 
 STATUS_OK, STATUS_WEAK = 1, 2
 

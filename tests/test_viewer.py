@@ -9,7 +9,7 @@ import pytest
 from shapes import SCRIPT, select
 
 import pit3d
-from pit3d.view import style
+from pit3d.output.view import style
 
 DRIVER = """
 import json, sys

@@ -26,16 +26,16 @@ from shapes import project as project_of
 
 import pit3d
 from pit3d import calc
-from pit3d.errors import InputError
-from pit3d.export.case import section_case
-from pit3d.io.columns import record
+from pit3d.analysis.weathering.life import ages_up_to, last_sound_age
+from pit3d.analysis.weathering.scree import berm, shedding
+from pit3d.io.table import record
+from pit3d.output.report import write_report
 from pit3d.planning.compare import compare
 from pit3d.project.weathering import scree_rate
-from pit3d.report import write_report
+from pit3d.results.case import section_case
+from pit3d.runtime.errors import InputError
 from pit3d.site.model import load_site
 from pit3d.solvers.strength import shear_strength
-from pit3d.weathering.life import ages_up_to, last_sound_age
-from pit3d.weathering.scree import berm, shedding
 
 SOIL = {"unit_weight": 20, "cohesion": 20, "friction_angle": 25}
 QUICK = {"methods": ["spencer"], "limit_angles": False}

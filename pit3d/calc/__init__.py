@@ -10,10 +10,10 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pit3d.calc.limits import limit_height, toppling, wall_angle
+    from pit3d.calc.heights import limit_height, toppling, wall_angle
+    from pit3d.calc.joints import berm, danger_zone, key_blocks, kinematics, plane, wedge
     from pit3d.calc.probability import back_analysis, probability
     from pit3d.calc.strength import hoek_brown, mass_cohesion, mass_modulus
-    from pit3d.calc.structure import berm, danger_zone, key_blocks, kinematics, plane, wedge
     from pit3d.calc.variational import bounds, variational
     from pit3d.calc.weathering import least_cost_angle, shallow_slide, weathering
 
@@ -43,10 +43,10 @@ __all__ = [
 _HOMES = {
     name: home
     for home, names in {
-        "limits": "limit_height toppling wall_angle",
+        "heights": "limit_height toppling wall_angle",
         "probability": "back_analysis probability",
         "strength": "hoek_brown mass_cohesion mass_modulus",
-        "structure": "berm danger_zone key_blocks kinematics plane wedge",
+        "joints": "berm danger_zone key_blocks kinematics plane wedge",
         "variational": "bounds variational",
         "weathering": "least_cost_angle shallow_slide weathering",
     }.items()

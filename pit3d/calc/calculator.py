@@ -14,7 +14,7 @@ from typing import ParamSpec, TypeVar, get_type_hints
 from pydantic import ConfigDict, ValidationError, validate_call
 from pydantic_core import ErrorDetails
 
-from pit3d.errors import InputError
+from pit3d.runtime.errors import InputError
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")

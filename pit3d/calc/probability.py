@@ -8,21 +8,22 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from pit3d.analysis.probability.back_analysis import Failure, back_analyse
+from pit3d.analysis.probability.chance import Chance
+from pit3d.analysis.probability.messages import too_narrow
+from pit3d.analysis.probability.samples import WATER_LEVEL, Samples
+from pit3d.analysis.probability.strengths import Drawn
+from pit3d.analysis.probability.surfaces import least_factors, weakest_samples
 from pit3d.calc.calculator import calculator
-from pit3d.errors import InputError
-from pit3d.materials import FrictionAngle
-from pit3d.probability.back_analysis import Failure, back_analyse
-from pit3d.probability.caveats import too_narrow
-from pit3d.probability.chance import Chance
-from pit3d.probability.samples import WATER_LEVEL, Samples
-from pit3d.probability.strengths import Drawn
-from pit3d.probability.surfaces import least_factors, weakest_samples
+from pit3d.io.schema import Number, validated
+from pit3d.output.view.figures import check_picture, save_figure
 from pit3d.project import probability as keys
-from pit3d.schema import Method, Number, validated
+from pit3d.project.materials import FrictionAngle
+from pit3d.project.quantities import Method
+from pit3d.runtime.errors import InputError
 from pit3d.search.case import QUICK, CaseSearch
 from pit3d.search.slide import Slide
 from pit3d.solvers.model import Model
-from pit3d.view.figures import check_picture, save_figure
 
 Solver = Annotated[Method, Field(description="Of slices, as for `pit3d section`.")]
 Plot = Annotated[Path | None, Field(description="Draw it into this file.")]
@@ -111,7 +112,7 @@ def probability(
         sorted(zip((v.name for v in drawn.scores), chance.influences, strict=True), key=lambda pair: -abs(pair[1]))
     )
     if plot:
-        from pit3d.view.probability import sampling_figure
+        from pit3d.output.view.probability import sampling_figure
 
         save_figure(sampling_figure(factors, influence), plot)
     warnings = [doubt for name, material in named.items() for doubt in material.doubts(name)]
@@ -175,7 +176,7 @@ def back_analysis(
     failures = [Failure(path, material, method) for path in case]
     fit, name = back_analyse(failures, friction_angle), failures[0].material
     if plot:
-        from pit3d.view.probability import curves_figure
+        from pit3d.output.view.probability import curves_figure
 
         curves = [(failure.name, curve) for failure, curve in zip(failures, fit.curves, strict=True)]
         save_figure(curves_figure(curves, name, fit.cohesion, fit.friction_angle), plot)

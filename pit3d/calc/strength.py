@@ -7,8 +7,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pit3d.calc.calculator import calculator
-from pit3d.materials import HoekBrown, MassCohesion, Material
-from pit3d.schema import Number, Positive, Share, Stress, UnitWeight
+from pit3d.io.schema import Number, Positive, Share
+from pit3d.project.materials import HoekBrown, MassCohesion, Material
+from pit3d.project.quantities import Stress, UnitWeight
 
 Gsi = Annotated[Number, Field(gt=0, le=100, description="Geological strength index.")]
 Disturbance = Annotated[Share, Field(description="Disturbance by blasting and unloading, 0 to 1.")]

@@ -7,11 +7,12 @@ from typing import Annotated
 from pydantic import Field
 
 from pit3d.calc.calculator import calculator
-from pit3d.calc.limits import FaceAngle, RockWeight
-from pit3d.errors import InputError
-from pit3d.materials import FrictionAngle, Material
-from pit3d.schema import Dip, Positive, Stress, UnitWeight
-from pit3d.structure.bounds import factor_bounds, joint_bounds
+from pit3d.calc.heights import FaceAngle, RockWeight
+from pit3d.io.schema import Positive
+from pit3d.project.materials import FrictionAngle, Material
+from pit3d.project.quantities import Dip, Stress, UnitWeight
+from pit3d.runtime.errors import InputError
+from pit3d.solvers.rigid.bounds import factor_bounds, joint_bounds
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,8 @@ def variational(
     For a dry slope with a level top: homogeneous, with an upper layer, with a joint from the toe, or with both.
     At the limit height the layer has the same share of the slope.
     """
-    from pit3d.variational import factor
-    from pit3d.variational.simple import HEIGHT, simple_model
+    from pit3d.solvers.variational import factor
+    from pit3d.solvers.variational.simple import HEIGHT, simple_model
 
     scale, warnings = HEIGHT / height, []
 

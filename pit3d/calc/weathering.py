@@ -9,19 +9,20 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from pit3d.analysis.weathering.cost import angles_up_to, prices
+from pit3d.analysis.weathering.life import SEEN, ages_up_to, curve_ages, last_sound_age
+from pit3d.analysis.weathering.scree import ScreeRate, berm, shedding
+from pit3d.analysis.weathering.shallow import STEEPEST_ADVISED, shallow_factor
+from pit3d.analysis.weathering.slope import Slope
 from pit3d.calc.calculator import calculator
-from pit3d.errors import InputError
-from pit3d.materials import FrictionAngle, Material, Ru
+from pit3d.io.schema import NotNegative, Number, Positive
+from pit3d.output.view.ageing import draw_life
+from pit3d.output.view.figures import check_picture
 from pit3d.project import weathering as keys
 from pit3d.project.conditions import Factor
-from pit3d.schema import NotNegative, Number, Positive, Stress, UnitWeight
-from pit3d.view.figures import check_picture
-from pit3d.weathering.cost import angles_up_to, prices
-from pit3d.weathering.life import SEEN, ages_up_to, curve_ages, last_sound_age
-from pit3d.weathering.plot import draw_life
-from pit3d.weathering.scree import ScreeRate, berm, shedding
-from pit3d.weathering.shallow import STEEPEST_ADVISED, shallow_factor
-from pit3d.weathering.slope import Slope
+from pit3d.project.materials import FrictionAngle, Material, Ru
+from pit3d.project.quantities import Stress, UnitWeight
+from pit3d.runtime.errors import InputError
 
 Height = Annotated[Number, Field(ge=1, le=2000, description="Of the slope, m.")]
 Angle = Annotated[Number, Field(ge=5, le=89.9, description="Of the slope, degrees.")]

@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 
 from pit3d.cli import calc, check, diff, export, files, profile, run, section, verify, view
-from pit3d.errors import InputError
-from pit3d.processes import tune
+from pit3d.runtime.errors import InputError
+from pit3d.runtime.processes import tune
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (

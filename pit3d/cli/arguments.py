@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pit3d.errors import InputError
+from pit3d.runtime.errors import InputError
 
 ResultFile = Annotated[Path, typer.Argument(metavar="OUT/results.hdf")]
 Layer = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Of a surface: the layer or element to read.")]

@@ -16,7 +16,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 import typer
 
 from pit3d import calc as calculators
-from pit3d.errors import InputError
+from pit3d.runtime.errors import InputError
 
 SETTINGS = {"allow_extra_args": True, "ignore_unknown_options": True}  # the flags are the calculator's to read
 METAVARS = {float: "NUMBER", int: "INTEGER", Path: "FILE"}

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pit3d.errors import InputError, writing
+from pit3d.runtime.errors import InputError, writing
 
 
 def check(
@@ -15,8 +15,8 @@ def check(
     ] = None,
 ) -> None:
     """Read everything, list every problem, and draw the sections, without solving them."""
-    from pit3d.check import check
     from pit3d.cli.console import announce_compilation, describe_mesh
+    from pit3d.planning.check import check
 
     with announce_compilation():
         found = check(file)
@@ -25,7 +25,7 @@ def check(
     for warning in found.warnings:
         print(f"Warning: {warning}")
     if found.site and found.survey and found.sections:
-        from pit3d.view.layout import draw_layout
+        from pit3d.output.view.layout import draw_layout
 
         out = out or file.parent
         out = out if out.suffix.lower() == ".png" else out / "layout.png"

@@ -8,22 +8,24 @@ from typing import TYPE_CHECKING
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
+from rich.table import Table as Grid
 
-from pit3d.io.columns import Record, records, where
-from pit3d.opinions.caveats import findings
-from pit3d.view.style import failing_overall, figure, floored, headline, percent, sectors_of, weakest_places
+from pit3d.analysis.extensions import displays
+from pit3d.io.table import Record, records, where
+from pit3d.planning.cross_checks.messages import findings
+from pit3d.results.summary import failing_overall, headline, sectors_of, weakest_places
+from pit3d.runtime.numbers import figure, floored, percent
 
 if TYPE_CHECKING:
     from pit3d.io.mesh import Mesh
-    from pit3d.io.store import Results
+    from pit3d.results.store import Results
 
 PLACES = 8
 LEVELS = (("slide_bottom", "slide_top"), ("toe_z", "crest_z"))  # of a row that is solved, and of one that is not
 
 
 def announce_compilation() -> AbstractContextManager[None]:
-    from pit3d.compiled import on_first_compile
+    from pit3d.runtime.compiled import on_first_compile
 
     message = "Compiling pit3d's kernels for this machine. That takes a minute or so, and is done only once."
     return on_first_compile(lambda: print(message, file=sys.stderr, flush=True))
@@ -105,7 +107,7 @@ def print_summary(results: "Results") -> None:
                 "angle": figure(sector["angle"], 1),
                 "limit": figure(sector["overall_limit"], 1),
                 "step back, m": figure(sector["step_back"]),
-                **_further(sector),
+                **{name: text for display in displays() for name, text in display.sector_columns(sector).items()},
             }
             for sector in shown
         ],
@@ -149,23 +151,11 @@ def print_opinions(results: "Results", slides: Iterable[int]) -> None:
             _console().print(finding, style="bold", soft_wrap=True)
 
 
-def _further(sector: Record) -> Record:
-    """What only some runs have."""
-    found = {}
-    if "berm_needed" in sector:
-        found["berm of needed, m"] = " of ".join(figure(sector[key], 1) for key in ("berm_width", "berm_needed"))
-    if "probability" in sector:
-        found["P, %"] = figure(100 * sector["probability"], 1)
-    if "weak_year" in sector:
-        found["weak in year"] = figure(sector["weak_year"], 1)
-    return found
-
-
 def print_table(title: str, rows: list[Record]) -> None:
     """Nothing, if there are no rows. One whose status or change is bad is red."""
     if not rows:
         return
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=0, show_edge=False)
+    table = Grid(box=box.SIMPLE_HEAD, pad_edge=False, padding=0, show_edge=False)
     for heading in rows[0]:
         is_words = any(any(map(str.isalpha, str(row[heading]).replace(" to ", ""))) for row in rows)
         table.add_column(heading, justify="left" if is_words else "right", no_wrap=True)

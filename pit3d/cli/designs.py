@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from pit3d.cli.console import print_table
-from pit3d.errors import InputError, writing
-from pit3d.io.columns import Record, from_records, record
 from pit3d.io.csv_table import write_csv
-from pit3d.io.store import Results
-from pit3d.outputs import output_folder
+from pit3d.io.table import Record, from_records, record
+from pit3d.output.folder import output_folder
 from pit3d.project import Project
-from pit3d.view import style
+from pit3d.results.store import Results
+from pit3d.results.summary import all_clear, ranking
+from pit3d.runtime.errors import InputError, writing
+from pit3d.runtime.numbers import figure, floored
 
 FAILED: Record = {
     "status": "failed",
@@ -48,12 +49,12 @@ def run_designs(
     table = [
         {
             **{key: row[key] for key in ("design", "status")},
-            "n": style.floored(row["n"]),
-            "needs": style.floored(row["required"]),
-            "weak sectors": style.figure(row["weak_sectors"]),
+            "n": floored(row["n"]),
+            "needs": floored(row["required"]),
+            "weak sectors": figure(row["weak_sectors"]),
             "the worst": row["worst_sector"],
-            "at risk, t": style.figure(row["tonnes"]),
-            "to mend, t": style.figure(row["extra_tonnes"]),
+            "at risk, t": figure(row["tonnes"]),
+            "to mend, t": figure(row["extra_tonnes"]),
         }
         for row in rows
     ]
@@ -74,9 +75,9 @@ def _names(sources: Sequence[Path]) -> list[str]:
 
 def _summary(results: Results) -> Record:
     rows, sectors = results.tables["rows"], results.tables["sectors"]
-    worst, weak = record(rows, int(style.ranking(rows)[0])), sectors["status"].tolist().count("weak")
+    worst, weak = record(rows, int(ranking(rows)[0])), sectors["status"].tolist().count("weak")
     return {
-        "status": "weak" if weak else "ok" if style.all_clear(results) else "unsolved",
+        "status": "weak" if weak else "ok" if all_clear(results) else "unsolved",
         **{key: worst[key] for key in ("n", "required", "margin")},
         "weak_sectors": weak,
         "tonnes": float(np.nansum(sectors["tonnes"])),

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pit3d.cli.arguments import result_path
-from pit3d.errors import replacing
+from pit3d.runtime.errors import replacing
 
 
 def diff(
@@ -22,13 +22,13 @@ def diff(
 ) -> None:
     """Compare two runs by position: which sectors are newly weak, mended or unchanged."""
     from pit3d.cli.console import print_table
-    from pit3d.io.columns import json_ready, records
     from pit3d.io.csv_table import write_csv
-    from pit3d.io.store import ENOUGH_COVERAGE, read_results
+    from pit3d.io.table import json_ready, records
+    from pit3d.output.view.change import by_change, summary
+    from pit3d.output.view.render import Renderer, open_window
     from pit3d.planning.compare import compare
-    from pit3d.view.change import by_change, summary
-    from pit3d.view.render import Renderer, open_window
-    from pit3d.view.style import figure, floored, percent
+    from pit3d.results.store import ENOUGH_COVERAGE, read_results
+    from pit3d.runtime.numbers import figure, floored, percent
 
     with Renderer() as renderer:
         old, new = read_results(old_file), read_results(new_file)

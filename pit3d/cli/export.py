@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pit3d.cli.arguments import ResultFile, numbers, result_path
-from pit3d.errors import InputError, writing
+from pit3d.runtime.errors import InputError, writing
 
 if TYPE_CHECKING:
-    from pit3d.io.store import Results
+    from pit3d.results.store import Results
 
 OPTIONS = {  # that each format takes
     "slopes": ("azimuths", "levels"),
@@ -61,7 +61,7 @@ def export(
         takers = ", ".join(name for name, keys in OPTIONS.items() if key in keys)
         raise InputError(f"--{key.replace('_', '-')} does not go with --format {file_format}, only with {takers}.")
 
-    from pit3d.io.store import read_results
+    from pit3d.results.store import read_results
 
     results = read_results(file)
     for source in (result_path(file), *map(Path, results.tables["inputs"]["path"]), *filter(None, [blocks])):
@@ -84,31 +84,31 @@ def _write(file_format: str, path: Path, results: "Results", given: dict[str, An
         case "stereonet" | "sensitivity":
             _write_plot(path, results, file_format, given)
         case "dxf" | "geojson":
-            from pit3d.export.lines import write_dxf, write_geojson
+            from pit3d.output.export.lines import write_dxf, write_geojson
 
             write_dxf(path, results) if file_format == "dxf" else write_geojson(path, results, given.get("crs"))
         case "vtp":
-            from pit3d.export.mesh import write_vtp
+            from pit3d.output.export.mesh import write_vtp
 
             write_vtp(path, results)
         case "report":
-            from pit3d.report import write_report
+            from pit3d.output.report import write_report
 
             write_report(path, results, given.get("language", results.settings["report"]["language"]))
     return ""
 
 
 def _write_angles(file_format: str, path: Path, results: "Results", given: dict[str, Any]) -> str:
-    from pit3d.export import slopes
     from pit3d.io.csv_table import write_csv
-    from pit3d.view.style import walls_box
+    from pit3d.output.export import slopes
+    from pit3d.output.view.style import walls_box
 
     count, levels = given.get("azimuths", slopes.AZIMUTHS), numbers("--levels", given.get("levels")) or []
     low, high = walls_box(results)
     if outside := [level for level in levels if not low[2] < level < high[2]]:
         raise InputError(f"--levels {outside[0]:g} is not on the walls, which run from {low[2]:.0f} to {high[2]:.0f}.")
     if file_format == "xlsx":
-        from pit3d.export.workbook import write_workbook
+        from pit3d.output.export.workbook import write_workbook
 
         has_limits = len(results.tables["stacks"]["section"])
         write_workbook(path, results, slopes.slope_table(results, count, levels) if has_limits else None)
@@ -138,7 +138,7 @@ def _three(flag: str, text: str) -> list[float]:
 def _advice(results: "Results") -> str:
     import numpy as np
 
-    from pit3d.export.slopes import CONVENTION
+    from pit3d.output.export.slopes import CONVENTION
 
     sections, heights = results.tables["sections"], results.tables["stacks"]["bench_height"]
     heights = heights[np.isfinite(results.tables["stacks"]["berm_width"]) & (heights > 0)]
@@ -154,7 +154,7 @@ def _advice(results: "Results") -> str:
 
 
 def _write_blocks(path: Path, results: "Results", given: dict[str, Any]) -> str:
-    from pit3d.export.blocks import write_blocks
+    from pit3d.output.export.block_model import write_blocks
 
     own = {} if "blocks" in given else results.settings["geology"]["blocks"]
     if own is None:
@@ -167,7 +167,7 @@ def _write_blocks(path: Path, results: "Results", given: dict[str, Any]) -> str:
 
 
 def _write_case(path: Path, results: "Results", given: dict[str, Any]) -> str:
-    from pit3d.export.case import section_case
+    from pit3d.results.case import section_case
 
     if "section" not in given:
         raise InputError("--format case needs --section, with a number from sections.csv.")
@@ -184,11 +184,11 @@ def _write_case(path: Path, results: "Results", given: dict[str, Any]) -> str:
 
 
 def _write_plot(path: Path, results: "Results", kind: str, given: dict[str, Any]) -> None:
-    from pit3d.export.case import worst_slide
-    from pit3d.io.columns import record
-    from pit3d.view.figures import FORMATS
-    from pit3d.view.probability import sensitivity_figure
-    from pit3d.view.stereonet import sector_stereonet
+    from pit3d.io.table import record
+    from pit3d.output.view.figures import FORMATS
+    from pit3d.output.view.probability import sensitivity_figure
+    from pit3d.output.view.stereonet import sector_stereonet
+    from pit3d.results.case import worst_slide
 
     tables, number = results.tables, given.get("sector", 1)
     if len(given) > 1 or path.suffix.lower() not in FORMATS:

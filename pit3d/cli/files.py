@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pit3d.cli.arguments import Axes, Layer, Offset, Units, reading
-from pit3d.errors import InputError, writing
+from pit3d.runtime.errors import InputError, writing
 
 
 def info(
@@ -23,9 +23,9 @@ def info(
     if file.suffix.lower() == ".hdf":
         _describe_results(file, as_json)
         return
+    from pit3d.io.schema import validated
     from pit3d.io.source import Source
     from pit3d.io.surfaces import read_surface
-    from pit3d.schema import validated
 
     mesh = read_surface(validated(Source, {"path": file, **reading(layer, units, axes, offset)}, "command line"))
     if as_json:
@@ -48,7 +48,7 @@ def info(
 
 def _describe_results(file: Path, as_json: bool) -> None:
     from pit3d.cli.console import print_opinions, print_summary
-    from pit3d.io.store import read_results
+    from pit3d.results.store import read_results
 
     results = read_results(file)
     if not as_json:

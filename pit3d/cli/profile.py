@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pit3d.cli.arguments import ResultFile, result_path
-from pit3d.errors import InputError, replacing, writing
+from pit3d.runtime.errors import InputError, replacing, writing
 
 
 def profile(
@@ -21,15 +21,15 @@ def profile(
     import numpy as np
 
     from pit3d.cli.console import announce_compilation, print_table
-    from pit3d.io.columns import records, take
     from pit3d.io.csv_table import write_csv
-    from pit3d.io.store import read_results, write_results
-    from pit3d.outputs import RunFolder
+    from pit3d.io.table import records, take
+    from pit3d.output.folder import RunFolder
+    from pit3d.output.view.section_drawing import draw_profile
     from pit3d.planning.convex import convex_profile, governing_section
     from pit3d.planning.reopen import reopen_section, reopen_site
-    from pit3d.tables import UNITS
-    from pit3d.view.section import draw_profile
-    from pit3d.view.style import floored
+    from pit3d.results.store import read_results, write_results
+    from pit3d.results.tables import UNITS
+    from pit3d.runtime.numbers import floored
 
     results, file = read_results(file), result_path(file)
     written = file.stat().st_mtime_ns

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pit3d.cli.arguments import Axes, Layer, Offset, Units, reading
-from pit3d.errors import InputError
-from pit3d.view.render import Renderer
+from pit3d.output.view.render import Renderer
+from pit3d.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from pit3d.io.store import Results
     from pit3d.project import Project
+    from pit3d.results.store import Results
 
 
 def run(
@@ -85,7 +85,7 @@ def run(
 def _summarise(results: "Results", out: Path) -> bool:
     """True if all is clear."""
     from pit3d.cli.console import print_summary
-    from pit3d.view.style import all_clear
+    from pit3d.results.summary import all_clear
 
     print_summary(results)
     count = len(results.tables["sections"]["section"])
@@ -107,9 +107,9 @@ def _project(
     spacing: float | None,
     language: str | None,
 ) -> "Project":
+    from pit3d.io.schema import validated
     from pit3d.project import Project
     from pit3d.project.loading import load_project
-    from pit3d.schema import validated
 
     flags = {key: "--" + key.replace("_", "-") for key in strength}
     data: dict[str, Any]

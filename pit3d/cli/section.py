@@ -25,9 +25,9 @@ def section(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
 ) -> None:
     """Solve one 2D section."""
+    from pit3d.analysis.case import solved_section
     from pit3d.cli.console import announce_compilation
-    from pit3d.section import solved_section
-    from pit3d.view.figures import check_picture, save_figure
+    from pit3d.output.view.figures import check_picture, save_figure
 
     check_picture(plot)
     given = numbers("--polyline", polyline)
@@ -35,18 +35,18 @@ def section(
     with announce_compilation():
         result, mesh = solved_section(case, method, search, numbers("--circle", circle), points, elements, radius)
     if plot and mesh and len(mesh[0].triangles):
-        from pit3d.view.elements import reduction_figure
+        from pit3d.output.view.elements import reduction_figure
 
         save_figure(
             reduction_figure(mesh[0], f"n = {result.n:.3f} by fe_ssr" if result.n > 0 else "unsolved", mesh[1]), plot
         )
     elif plot:
-        from pit3d.io.case import read_case
-        from pit3d.view.section import draw_section
+        from pit3d.output.view.section_drawing import draw_section
+        from pit3d.project.case import read_case
 
         draw_section(read_case(case), result, plot)
     if as_json:
-        from pit3d.io.columns import json_ready
+        from pit3d.io.table import json_ready
 
         print(json.dumps(json_ready(asdict(result))))
         return

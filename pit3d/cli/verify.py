@@ -23,8 +23,8 @@ def verify(
 ) -> None:
     """Check weak sectors by 3D columns, finite elements and the variational method."""
     from pit3d.cli.console import announce_compilation, print_opinions, progress_bar
-    from pit3d.io.columns import json_ready, records, where
-    from pit3d.opinions.run import CHECKS, verified
+    from pit3d.cross_check import CHECKS, verified
+    from pit3d.io.table import json_ready, records, where
 
     with announce_compilation(), progress_bar() as progress:
         asked = sector or (), section or (), scale, scenario, worst, method or CHECKS, spheres

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pit3d.cli.arguments import ResultFile
-from pit3d.errors import InputError, writing
+from pit3d.runtime.errors import InputError, writing
 
 FIELD_HELP = (
     "margin (what the verdict is on), n, n_curved or n_avg_w; "
@@ -25,10 +25,10 @@ def view(
     screenshot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Save a picture; open no window.")] = None,
 ) -> None:
     """Show the wall in 3D, coloured by its factor over the required one. Click it to see that section."""
-    from pit3d.export.case import worst_slide
-    from pit3d.io.store import read_results
-    from pit3d.view import style
-    from pit3d.view.render import Renderer, open_window
+    from pit3d.output.view import style
+    from pit3d.output.view.render import Renderer, open_window
+    from pit3d.results.case import worst_slide
+    from pit3d.results.store import read_results
 
     results = read_results(file)
     choice = style.checked(results, style.Choice(field, scale, scenario))

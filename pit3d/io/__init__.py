@@ -1,1 +1,1 @@
-"""Files in and out: a module per format, and the result store."""
+"""Reading files: a module for each format of surface, and tables. It knows nothing of slopes."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.mesh import Mesh
 from pit3d.io.meshing.faces import IN_DEGREES, Faces
 from pit3d.io.source import METRES, Source
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 HIGHEST_RELIEF = 3000.0  # m
 ROUNDING_TOLERANCE = 0.01  # m

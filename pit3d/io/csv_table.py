@@ -4,12 +4,12 @@ import csv
 import math
 from pathlib import Path
 
-from pit3d.io.columns import Columns
+from pit3d.io.table import Table
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_csv(path: Path, columns: Columns) -> None:
+def write_csv(path: Path, columns: Table) -> None:
     """Numbers get four decimals, and NaN an empty field.
 
     The file is UTF-8. It has a byte-order mark only if it holds more than ASCII, which Excel would misread without.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 HEADER_WITHIN = 30  # lines
 DELIMITERS = ",;\t| "

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.delimited import HEADER_WITHIN, column_key
 from pit3d.io.spreadsheet import Rows, read_tables
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 # By rank: of two columns that could give the same thing, the one that is named earlier here is read.
 COLUMNS = {

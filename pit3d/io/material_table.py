@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from pit3d.errors import InputError
 from pit3d.io.delimited import HEADER_WITHIN, column_key
 from pit3d.io.spreadsheet import Rows, read_tables
+from pit3d.runtime.errors import InputError
 
 COLUMNS = {
     "name": "material|rock|unit|lithology|порода|название|материал|наименование",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
+from pit3d.runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, SerializerFunctionWrapHandler, model_serializer
 
-from pit3d.schema import File, Number, Table
+from pit3d.io.schema import File, Number, Schema
 
 METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
 NAMED_AXES = {"y-up": "x-zy", "swapped": "yxz"}
@@ -23,7 +23,7 @@ def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-class Coordinates(Table):
+class Coordinates(Schema):
     """The axes are put in order first, then scaled to metres, and then moved by the offset."""
 
     units: Literal["m", "km", "cm", "mm", "ft", "us-ft", "in"] | None = None

@@ -7,9 +7,9 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from pit3d.errors import InputError
-from pit3d.io.limits import Budget
+from pit3d.io.maxima import Budget
 from pit3d.io.text import decode, read_bytes
+from pit3d.runtime.errors import InputError
 
 Rows = list[list[str]]
 

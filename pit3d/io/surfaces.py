@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
 from pit3d.io import coordinates
 from pit3d.io.formats import read_file
 from pit3d.io.mesh import Mesh
@@ -14,6 +13,7 @@ from pit3d.io.meshing.grids import stitched
 from pit3d.io.meshing.parts import choose, contents, left_out, lie_over_one_another, listed
 from pit3d.io.meshing.topology import topology
 from pit3d.io.source import Source
+from pit3d.runtime.errors import InputError
 
 GROUND = ("pit", "topography", "dump")
 LEAST_OVERHANG = 25.0  # m²

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from pit3d.errors import InputError
-from pit3d.io.limits import MOST_BYTES
+from pit3d.io.maxima import MOST_BYTES
+from pit3d.runtime.errors import InputError
 
 _LFS_POINTER = b"version https://git-lfs.github.com/spec/"
 _SNIFF_BYTES = 512

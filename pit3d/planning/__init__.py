@@ -1,1 +1,1 @@
-"""What to do about the results: limit angles, convex profiles, and what changed since the last design."""
+"""Work that goes before a run or on from one: checking a project, convex profiles, comparisons and cross-checks."""

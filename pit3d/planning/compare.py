@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
-from pit3d.errors import InputError
-from pit3d.io.columns import Columns, Record, from_records, record, records, take, where
-from pit3d.io.store import ENOUGH_COVERAGE, Results
-from pit3d.sections.plan import NEIGHBOURS, SAME_WALL, Plan, turn
+from pit3d.io.table import Record, Table, from_records, record, records, take, where
+from pit3d.results.plan import NEIGHBOURS, SAME_WALL, Plan, turn
+from pit3d.results.store import ENOUGH_COVERAGE, Results
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.errors import InputError
 
 SAME_MARGIN, SAME_TONNES = 0.01, 0.1  # relative changes that count as none
 MUCH_MORE = 0.5  # a flatter wall has a somewhat larger prism; a sector that grows by more has spread
@@ -22,7 +22,7 @@ LEVEL_FIRST = 4.0  # a wall that is stepped back keeps its levels, so a metre up
 
 @dataclass(frozen=True)
 class Comparison:
-    sectors: Columns  # a row for each sector of either run, the most alarming first
+    sectors: Table  # a row for each sector of either run, the most alarming first
     old_margins: Floats  # for each cell of the new run: NaN where the old has no factor, infinite where it needed none
     inputs: list[str]  # what differs between the two projects
 
@@ -98,7 +98,7 @@ class _Side:
     def worst(self, sector: Record) -> Record:
         return record(self.slides, sector["slide"] - 1)
 
-    def opposite(self, sector: int, other: "_Side") -> Columns:
+    def opposite(self, sector: int, other: "_Side") -> Table:
         """The other run's slides that are in a sector's place, and at its levels."""
         own, found = take(self.slides, self.slides["sector"] == sector), np.zeros(len(other.slides["n"]), bool)
         for number in np.unique(own["section"]):

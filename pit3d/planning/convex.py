@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pit3d.errors import InputError
-from pit3d.io.columns import Columns, Record, from_records, record, records, run_of
-from pit3d.io.store import Results
-from pit3d.planning.benches import FLATTEST, STEEPEST, angle_of, cot
-from pit3d.planning.limits import LEAST_MARGIN, least_margin, steepest
-from pit3d.planning.redesign import Redesign, stacked
-from pit3d.sections.plan import COMPASS, Plan, compass_point
+from pit3d.analysis.limit_angles.benches import FLATTEST, STEEPEST, angle_of, cot
+from pit3d.analysis.limit_angles.redesign import Redesign, stacked
+from pit3d.analysis.limit_angles.root import LEAST_MARGIN, steepest
+from pit3d.analysis.limit_angles.trial import TrialWall
+from pit3d.io.table import Record, Table, from_records, record, records, run_of
+from pit3d.results.plan import COMPASS, Plan, compass_point
+from pit3d.results.store import Results
+from pit3d.runtime.errors import InputError
 from pit3d.sections.survey import Section
 from pit3d.sections.walls import Face
 from pit3d.site.index import PIT
@@ -45,7 +46,7 @@ def governing_section(results: Results, sector: str) -> Record:
     return record(sections, int(np.where(own, sections["overall_limit"], np.inf).argmin()))
 
 
-def convex_profile(site: Site, section: Section, results: Results, number: int) -> Columns:
+def convex_profile(site: Site, section: Section, results: Results, number: int) -> Table:
     """A row for each element from the floor up, with the margin of the wall as far as its top.
 
     An element is a straight group of whole benches, with room for berms, and no steeper than the one below.
@@ -73,7 +74,7 @@ def convex_profile(site: Site, section: Section, results: Results, number: int) 
     def margin(angles: tuple[float, ...]) -> float:
         built = Redesign.of(site, section, faces(angles), levelled=len(angles) < len(levels))
         return min(
-            least_margin(built, [0.0] * len(angles), conditions, scale)
+            TrialWall(built, [0.0] * len(angles)).margin(conditions, scale)
             for conditions in site.scenarios
             for scale in ("interramp", "overall")
         )

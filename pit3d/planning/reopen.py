@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from pit3d.errors import InputError
-from pit3d.io.columns import Record, records
-from pit3d.io.store import Results
-from pit3d.pipeline import survey_site
+from pit3d.analysis.prepare import survey_site
+from pit3d.io.table import Record, records
 from pit3d.project.loading import load_project
+from pit3d.results.store import Results
+from pit3d.runtime.errors import InputError
 from pit3d.search.length import long_enough
 from pit3d.sections.profile import Line, cut_across
 from pit3d.sections.survey import Section
 from pit3d.site.model import Site, load_site
-from pit3d.solvers.methods import CODES
+from pit3d.solvers.slices.methods import CODES
 
 
 def reopen_site(results: Results) -> Site:

@@ -4,29 +4,30 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from pit3d.io.schema import NotNegative, Number, Point, Positive, Schema
 from pit3d.io.source import Coordinates, Surface
-from pit3d.materials import Material
 from pit3d.project.berms import Berms
 from pit3d.project.conditions import Earthquake, Load, Required, Scenario, Water
 from pit3d.project.geology import Geology, Outline
+from pit3d.project.materials import Material
 from pit3d.project.probability import BackAnalysis, Probability
+from pit3d.project.quantities import CIRCULAR_METHODS, Method
 from pit3d.project.weathering import Weathering
-from pit3d.schema import CIRCULAR_METHODS, Method, NotNegative, Number, Point, Positive, Table
 
 
-class Contact(Table):
+class Contact(Schema):
     material: str
     thickness: Annotated[Number, Field(ge=0.01)] = 0.5
 
 
-class Dump(Table):
+class Dump(Schema):
     file: Surface
     material: str
     contact: Contact | None = None
     advance: Positive | None = None  # of its tipping edge, m a day
 
 
-class Surfaces(Table):
+class Surfaces(Schema):
     pit: Surface | None = None
     topography: Surface | None = None
     dumps: tuple[Dump, ...] = ()
@@ -36,7 +37,7 @@ class Surfaces(Table):
             raise ValueError("give a pit or a dump; a surface that holds both ground and pit goes in as the pit")
 
 
-class SectionLine(Table):
+class SectionLine(Schema):
     start: Point = Field(alias="from")
     end: Point = Field(alias="to")
     name: str = ""
@@ -46,7 +47,7 @@ class SectionLine(Table):
             raise ValueError("from and to are the same point; give the two ends of the line")
 
 
-class Sections(Table):
+class Sections(Schema):
     layout: Literal["normal", "radial", "lines"] = "normal"
     spacing: Annotated[Number, Field(ge=1, le=1000)] = 25.0
     centre: Point | None = None
@@ -62,7 +63,7 @@ class Sections(Table):
             raise ValueError('centre is used only by layout = "radial"; set that, or remove it')
 
 
-class Analysis(Table):
+class Analysis(Schema):
     methods: Annotated[tuple[Method, ...], Field(min_length=1)] = ("spencer", "algebraic", "force_polygon")
     search: Literal["noncircular", "circular"] | None = None  # unset, it follows from the deciding method
     verdict: Literal["plane", "curved", "weighted"] = "plane"
@@ -81,7 +82,7 @@ class Analysis(Table):
         return self.search == "circular" if self.search else self.methods[0] in CIRCULAR_METHODS
 
 
-class Curvature(Table):
+class Curvature(Schema):
     delta_alpha: Annotated[tuple[tuple[NotNegative, NotNegative], ...], Field(min_length=2)] | None = None
 
     def model_post_init(self, _: object) -> None:
@@ -90,23 +91,23 @@ class Curvature(Table):
             raise ValueError("the rows of delta_alpha are [R/H90, degrees], and R/H90 must rise from row to row")
 
 
-class Sector(Table):
+class Sector(Schema):
     name: str
     outline: Outline
 
 
-class SideRestraint(Table):
+class SideRestraint(Schema):
     profiles: Annotated[int, Field(strict=True, ge=3, le=51)] = 5
     width: Positive | None = None
     sectors: tuple[Sector, ...] = ()
 
 
-class Report(Table):
+class Report(Schema):
     language: Literal["en", "ru"] = "en"
     title: str = ""
 
 
-class Project(Table):
+class Project(Schema):
     """A site and the settings for analysing it. The manual's page on the project file lists the keys."""
 
     surfaces: Surfaces

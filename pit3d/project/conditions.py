@@ -4,10 +4,11 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
+from pit3d.io.schema import NotNegative, Number, Point, Positive, Schema, Share
 from pit3d.io.source import Surface
-from pit3d.materials import GroundClass, Ru
 from pit3d.project.geology import Outline
-from pit3d.schema import Bearing, Force, NotNegative, Number, Point, Positive, Share, Stress, Table
+from pit3d.project.materials import GroundClass, Ru
+from pit3d.project.quantities import Bearing, Force, Stress
 
 Factor = Annotated[Number, Field(ge=1, le=10)]
 Stage = Literal["design", "operating", "final", "critical", "unmanned"]
@@ -15,7 +16,7 @@ Value = TypeVar("Value")
 Removable = Annotated[Value, BeforeValidator(lambda value: {} if value is False else value)]  # false is an empty table
 
 
-class Water(Table):
+class Water(Schema):
     surface: Surface | None = None
     level: Number | None = None
     depth: NotNegative | None = None
@@ -33,7 +34,7 @@ class Water(Table):
         return any(value is not None for value in (self.surface, self.level, self.depth))
 
 
-class Load(Table):
+class Load(Schema):
     name: str = ""
     outline: Outline | None = None
     centre: Point | None = None
@@ -48,7 +49,7 @@ class Load(Table):
             raise ValueError("give an outline, or a centre and a size")
 
 
-class Earthquake(Table):
+class Earthquake(Schema):
     intensity: Literal[7, 8, 9] | None = None
     kh: Share | None = None
     approach: Literal["force", "margin"] = "force"
@@ -62,7 +63,7 @@ class Earthquake(Table):
         return self.approach == "force" and bool(self.intensity or self.kh)
 
 
-class StageArea(Table):
+class StageArea(Schema):
     """A part of the site, in plan, that is at another stage than the rest."""
 
     name: str = ""
@@ -70,7 +71,7 @@ class StageArea(Table):
     outline: Outline
 
 
-class Required(Table):
+class Required(Schema):
     standard: Literal["guideline", "guideline_probabilistic", "read_stacey"] = "guideline"
     stage: Stage = "design"
     areas: tuple[StageArea, ...] = ()
@@ -87,7 +88,7 @@ class Required(Table):
     seismic: Factor | None = None
 
 
-class Scenario(Table):
+class Scenario(Schema):
     """What is left unset is the project's own."""
 
     water: Removable[Water] | None = None

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
+from pit3d.io.schema import File, NotNegative, Number, Point, Positive, Schema, Share
 from pit3d.io.source import Source, Surface
-from pit3d.schema import Bearing, Dip, File, NotNegative, Number, Point, Positive, Share, Table
+from pit3d.project.quantities import Bearing, Dip
 
 Outline = Annotated[tuple[Point, ...], Field(min_length=3)]
 
@@ -24,13 +25,13 @@ _Base = Annotated[
 ]
 
 
-class Layer(Table):
+class Layer(Schema):
     material: str
     base: _Base
     beyond: Literal["level", "absent"] | None = None  # where the contact ends; unset, it must cover the pit
 
 
-class Prism(Table):
+class Prism(Schema):
     """An outline in plan between two levels, or a closed solid."""
 
     outline: Outline | None = None
@@ -50,7 +51,7 @@ class Workings(Prism):
     tensile_strain: Annotated[NotNegative, Field(le=1)]
 
 
-class Seam(Table):
+class Seam(Schema):
     material: str
     thickness: Annotated[Number, Field(ge=0.01)] = 0.2
     persistence: Share = 1.0
@@ -68,7 +69,7 @@ class Seam(Table):
             raise ValueError("dip, dip_direction and radius go with a point, not with a file")
 
 
-class Blast(Table):
+class Blast(Schema):
     depth: Positive
     material: str | None = None
     disturbance: Share | None = None
@@ -79,7 +80,7 @@ class Blast(Table):
             raise ValueError("give either a material, or a disturbance or cohesion_factor for the rock that is there")
 
 
-class Blocks(Table):
+class Blocks(Schema):
     file: File
     column: str | None = None
     codes: dict[str, str] = Field(default_factory=dict)
@@ -90,7 +91,7 @@ class Blocks(Table):
     rotation: Annotated[Number, Field(ge=-360, le=360)] = 0.0
 
 
-class Geology(Table):
+class Geology(Schema):
     default: str | None = None  # may be left out when only one material has no other use
     domains: tuple[Zone, ...] = ()
     layers: tuple[Layer, ...] = ()

@@ -9,18 +9,18 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from pit3d.errors import InputError
 from pit3d.io.material_table import read_materials
+from pit3d.io.schema import Schema, validated
 from pit3d.io.text import read_text
-from pit3d.materials import Material
 from pit3d.project import Project
+from pit3d.project.materials import Material
 from pit3d.project.measured_joints import with_measured_joints
-from pit3d.schema import Table, validated
+from pit3d.runtime.errors import InputError
 
 _PATH_IN_QUOTES = re.compile(r'"([^"\n]*\\[^"\n]*\.\w{2,7})"')
 
 
-class _Materials(Table):
+class _Materials(Schema):
     materials: dict[str, Material]
 
 

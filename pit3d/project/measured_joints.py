@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.joint_table import read_joints
-from pit3d.materials import Measurements
-from pit3d.structure.orientation import mean_and_scatter, pole
+from pit3d.project.materials import Measurements
+from pit3d.project.orientation import mean_and_scatter, pole
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 WIDEST_SET = 25.0  # degrees of scatter
 APART, LEAST_APART = 2.3, 15.0  # two groups of poles are two sets if they are this many spreads, and degrees, apart

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from pit3d.materials import FrictionAngle, JointSet, Material
-from pit3d.schema import File, NotNegative, Number, Share, Table
+from pit3d.io.schema import File, NotNegative, Number, Schema, Share
+from pit3d.project.materials import FrictionAngle, JointSet, Material
 
 Samples = Annotated[int, Field(strict=True, ge=100, le=100_000)]
 Seed = Annotated[int, Field(strict=True, ge=0)]
@@ -14,7 +14,7 @@ Searches = Literal["adaptive", "each", "none"]
 Correlation = Annotated[Number, Field(gt=-1, lt=1)]
 
 
-class Spread(Table):
+class Spread(Schema):
     """About the value that the project gives, which is the mean before any truncation."""
 
     sd: NotNegative | None = None
@@ -38,7 +38,7 @@ class Spread(Table):
             yield f"{key} has a mean of {mean:g}, which is outside its min and max"
 
 
-class JointSpreads(Table):
+class JointSpreads(Schema):
     cohesion: Spread | None = None
     friction_angle: Spread | None = None
     correlation: Correlation = 0.0
@@ -85,7 +85,7 @@ def mean_of(given: Material | JointSet, key: str) -> float | None:
     return getattr(given, key, None)
 
 
-class Probability(Table):
+class Probability(Schema):
     samples: Samples = 1000
     seed: Seed = 0
     searches: Searches = "adaptive"
@@ -115,7 +115,7 @@ class Probability(Table):
         return found
 
 
-class BackAnalysis(Table):
+class BackAnalysis(Schema):
     material: str
     failures: Annotated[tuple[File, ...], Field(min_length=1)]  # case files
     friction_angle: FrictionAngle | None = None

@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from pit3d.arrays import Floats
-from pit3d.schema import NotNegative, Number, Positive, Table
+from pit3d.io.schema import NotNegative, Number, Positive, Schema
+from pit3d.runtime.arrays import Floats
 
 GREATEST_RATES = {1: 0.015, 2: 0.057, 3: 0.275, 4: 1.405}  # m a year, by group (W figure 2); group 5 has no bound
 
@@ -57,7 +57,7 @@ def scree_rate(rows: ScreeRate, angle: float | Floats) -> Floats:
     return np.asarray(np.interp(angle, [row[0] for row in rows], [row[1] for row in rows]))
 
 
-class Rock(Table):
+class Rock(Schema):
     """How one material weathers."""
 
     soil: str
@@ -77,14 +77,14 @@ class Rock(Table):
         return turns_to_fines(self.group, self.metres_a_year)
 
 
-class Costs(Table):
+class Costs(Schema):
     digging: Positive  # per m³ in place
     clearing: NotNegative  # per m³ of loose scree
     years: CostYears = 20
     discount: Discount = 0.08
 
 
-class Weathering(Table):
+class Weathering(Schema):
     years: Years
     materials: Annotated[dict[str, Rock], Field(min_length=1)]
     bulking: Bulking = 1.5

@@ -2,8 +2,8 @@
 
 import math
 
-from pit3d.arrays import Floats
-from pit3d.compiled import inner_kernel
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.compiled import inner_kernel
 from pit3d.solvers.model import Model, column_at
 
 STEEPEST_EXIT = math.tan(math.radians(50))  # downward from the exit; a passive wedge is never steeper than 45°

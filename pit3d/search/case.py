@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
-from pit3d.io.case import Case, Limits, read_case
-from pit3d.schema import CIRCULAR_METHODS, method_name
+from pit3d.project.case import Case, Limits, read_case
+from pit3d.project.quantities import CIRCULAR_METHODS, method_name
+from pit3d.runtime.errors import InputError
 from pit3d.search.case_windows import case_windows
 from pit3d.search.given import circle_points, masses, solve_fisenko, solve_piece
 from pit3d.search.optimiser import CORNERS, TRIAL_CHORDS, Effort
 from pit3d.search.slide import NO_CIRCLE, Slide, find_slide, solve_surface
-from pit3d.sections.regions import case_model
-from pit3d.solvers.methods import CODES
+from pit3d.sections.case_model import case_model
 from pit3d.solvers.model import Model
+from pit3d.solvers.slices.methods import CODES
 
 SEARCHES = ("noncircular", "circular", "fisenko")
 EXHAUSTIVE = Effort(exits=5, entries=16, bulges=6, starts=16, chords=TRIAL_CHORDS)

@@ -4,14 +4,12 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
-from pit3d.io.case import Limits
+from pit3d.project.case import Limits
+from pit3d.runtime.arrays import Floats, Records
 from pit3d.search.circles import WINDOW
 from pit3d.search.slide import Slide
-from pit3d.segments import simplify
-from pit3d.solvers.model import Model
-
-LEAST_DEPTH = 0.01  # of the ground's relief; without it, cohesionless ground has no critical surface
+from pit3d.solvers.model import LEAST_DEPTH, Model
+from pit3d.solvers.segments import simplify
 
 
 def _corners(model: Model) -> tuple[Records, Floats, float]:

@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
-from pit3d.compiled import inlined_kernel, inner_kernel, kernel
+from pit3d.runtime.arrays import Floats, Records
+from pit3d.runtime.compiled import inlined_kernel, inner_kernel, kernel
 from pit3d.solvers.model import Arc, Model, deepest_crack, ground_point
 
 EXIT, ENTRY, BULGE, CRACK, TOE, FLOOR, GUIDE = range(7)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints, Records
+from pit3d.runtime.arrays import Floats, Ints, Records
 from pit3d.search.circles import span
 from pit3d.search.optimiser import CORNERS, TRIAL_CHORDS, UNPOLISHED, Effort
 from pit3d.search.slide import ANY_MATERIAL, NO_SEEDS, NOWHERE, Slide, find_slide

@@ -2,8 +2,8 @@
 
 import math
 
-from pit3d.arrays import Floats, Records
-from pit3d.compiled import kernel
+from pit3d.runtime.arrays import Floats, Records
+from pit3d.runtime.compiled import kernel
 from pit3d.search.admissible import can_slide
 from pit3d.search.circles import arc_nodes
 from pit3d.solvers.model import Arc, Model, ground_level, ground_point

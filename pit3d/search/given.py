@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
+from pit3d.runtime.arrays import Floats, Records
 from pit3d.search.fisenko import fisenko_surface
 from pit3d.search.slide import CHORDS, Slide, solve_surface
 from pit3d.solvers.model import Model, design_h90_stress, ground_point

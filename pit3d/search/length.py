@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pit3d.runtime.memory import correcting
 from pit3d.search.family import BEYOND, Family, Stretch, Subset
-from pit3d.search.memory import correcting
+from pit3d.search.guided import guide_count
 from pit3d.search.scales import SCALES, WallProblem, bench_heights
 from pit3d.search.slide import Slide
-from pit3d.search.wedges import guide_count
 from pit3d.sections.extent import REACH, cut_to_length, farthest
 from pit3d.sections.survey import Section
 from pit3d.site.model import Site

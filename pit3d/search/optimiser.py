@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints, Records
-from pit3d.compiled import allocating_kernel, inlined_kernel, inner_kernel, kernel
+from pit3d.runtime.arrays import Floats, Ints, Records
+from pit3d.runtime.compiled import allocating_kernel, inlined_kernel, inner_kernel, kernel
 from pit3d.search.admissible import track_level
 from pit3d.search.circles import (
     BULGE,
@@ -24,11 +24,11 @@ from pit3d.search.circles import (
     span,
     trial_arc,
 )
-from pit3d.search.wedges import choice_of_links, trial_wedge
-from pit3d.solvers.methods import AXISYMMETRIC_BISHOP, BISHOP, JANBU_CORRECTED, Scratch, solve
+from pit3d.search.guided import choice_of_links, trial_wedge
 from pit3d.solvers.model import Model, deepest_crack, ground_point
-from pit3d.solvers.slices import cut_slices
-from pit3d.solvers.uniform import uniform_bishop, uniform_slices
+from pit3d.solvers.slices.methods import AXISYMMETRIC_BISHOP, BISHOP, JANBU_CORRECTED, Scratch, solve
+from pit3d.solvers.slices.table import cut_slices
+from pit3d.solvers.slices.uniform import uniform_bishop, uniform_slices
 
 FACTOR, WINDOW_INDEX, ROW = 7, 8, 9  # a row holds a trial, its factor and its window; ROW is its length
 USUAL_CRACK, FULL_CRACK, CRACK_TO_LAYER = 0.0, 1.0, 2.0

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
-from pit3d.compiled import allocating_kernel, inner_kernel, kernel
+from pit3d.runtime.arrays import Floats, Records
+from pit3d.runtime.compiled import allocating_kernel, inner_kernel, kernel
 from pit3d.search.admissible import can_slide
 from pit3d.search.circles import DEEPEST_CRACK, span
 from pit3d.search.optimiser import Task, passes_beneath, solve_nodes

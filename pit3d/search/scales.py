@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
-from pit3d.criteria.demands import Demands
-from pit3d.criteria.required import seismic_coefficient
+from pit3d.project.required import seismic_coefficient
+from pit3d.runtime.arrays import Floats, Records
 from pit3d.search.circles import WINDOW
+from pit3d.search.demands import Demands
 from pit3d.search.family import BEYOND, Family, scale_of
 from pit3d.search.slide import NOWHERE
 from pit3d.sections.interior import cut_interior

@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints, Records
+from pit3d.runtime.arrays import Floats, Ints, Records
+from pit3d.runtime.memory import digest, remembered
 from pit3d.search.circles import BULGE, ENTRY, EXIT, GUIDE, NONE, span, trial_circle
 from pit3d.search.fisenko import fisenko_surface
-from pit3d.search.memory import digest, remembered
+from pit3d.search.guided import guide_count, trial_wedge
 from pit3d.search.optimiser import (
     FACTOR,
     FIRST_WEDGES,
@@ -24,8 +25,8 @@ from pit3d.search.optimiser import (
     passes_beneath,
 )
 from pit3d.search.polylines import MOST_CORNERS, divide, polish
-from pit3d.search.wedges import guide_count, trial_wedge
-from pit3d.solvers.methods import (
+from pit3d.solvers.model import Model, design_h90_stress
+from pit3d.solvers.slices.methods import (
     AXISYMMETRIC_BISHOP,
     BISHOP,
     FORCE_POLYGON,
@@ -37,8 +38,7 @@ from pit3d.solvers.methods import (
     cut_and_solve,
     new_scratch,
 )
-from pit3d.solvers.model import Model, design_h90_stress
-from pit3d.solvers.slices import SLICE, mean_strength
+from pit3d.solvers.slices.table import SLICE, mean_strength
 
 CHORDS = 50  # on a surface whose factor is reported
 RECUT_RISE = 1.015  # finer chords alone raise a factor by less than this

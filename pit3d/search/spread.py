@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pit3d.arrays import Flags, Floats
+from pit3d.runtime.arrays import Flags, Floats
 
 FIRST_STRIDE = 8.0  # m; about a cell
 

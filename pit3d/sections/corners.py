@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
+from pit3d.runtime.arrays import Floats, Ints
 from pit3d.sections.profile import Line, cut_across
 from pit3d.sections.survey import SQUARE, Section, Survey, sections_on
 from pit3d.site.index import sample

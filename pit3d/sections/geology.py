@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Flags, Floats, Records
+from pit3d.runtime.arrays import Flags, Floats, Records
 from pit3d.sections.interior import Interior, cut_bodies
 from pit3d.sections.profile import cut_profile
 from pit3d.sections.survey import REACH, Section, Survey

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pit3d.arrays import Flags, Ints
+from pit3d.runtime.arrays import Flags, Ints
 from pit3d.sections.survey import REACH, SQUARE, Section, Survey
 from pit3d.sections.walls import Wall
 from pit3d.site.index import sample, upward_normals

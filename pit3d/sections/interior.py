@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from pit3d.arrays import Flags, Floats, Records
+from pit3d.runtime.arrays import Flags, Floats, Records
 from pit3d.sections.profile import Line, Profile
 from pit3d.site.cut import crossed_segments
 from pit3d.site.geology import Geology

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
-from pit3d.io.limits import MOST_SECTIONS
+from pit3d.io.maxima import MOST_SECTIONS
 from pit3d.project import SectionLine, Sections
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 from pit3d.sections.corners import corner_section, find_corners, with_noses
 from pit3d.sections.geology import geology_sections
 from pit3d.sections.infill import infill_sections

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.compiled import allocating_kernel
-from pit3d.segments import break_at, simplify
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.compiled import allocating_kernel
 from pit3d.site.cut import cut
 from pit3d.site.ground import Ground
+from pit3d.solvers.segments import break_at, simplify
 
 DETAIL = 0.02  # m; how far a profile may be from the triangles
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
-from pit3d.compiled import allocating_kernel
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.compiled import allocating_kernel
 from pit3d.sections.profile import Line
 
 

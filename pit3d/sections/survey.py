@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
-from pit3d.compiled import kernel
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.compiled import kernel
 from pit3d.sections.profile import Line, Profile, cut_across
 from pit3d.sections.strips import Strip, StripIndex, nearest_segments
 from pit3d.sections.walls import Face, Wall, find_walls

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pit3d.sections.profile import DETAIL, Profile
-from pit3d.segments import simplify
 from pit3d.site.ground import Ground
 from pit3d.site.index import FIRST_DUMP, sample
+from pit3d.solvers.segments import simplify
 
 ROUGHNESS = 0.4  # m; smaller bumps are neither toes nor crests
 LOWEST_FACE = 1.5  # m

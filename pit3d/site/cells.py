@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pit3d.arrays import Flags, Floats, Ints
-from pit3d.compiled import allocating_kernel, inner_kernel
+from pit3d.runtime.arrays import Flags, Floats, Ints
+from pit3d.runtime.compiled import allocating_kernel, inner_kernel
 from pit3d.site.ground import Ground
 from pit3d.site.index import COINCIDENT, PIT, Index, ground_at, sample, upward_normals
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.compiled import allocating_kernel, inner_kernel
-from pit3d.segments import break_at, find_breaks, level_at
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.compiled import allocating_kernel, inner_kernel
 from pit3d.site.index import FIRST_DUMP, PIT, TOPOGRAPHY, Index, tiles_in_row
 from pit3d.solvers.model import STEP_WIDTH
+from pit3d.solvers.segments import break_at, find_breaks, level_at
 
 SAME_X = 3 * STEP_WIDTH  # m; closer breaks are one, which leaves room for a step on either side
 SEAM = 0.05  # m; a narrower gap is a seam between triangles that do not share their vertices

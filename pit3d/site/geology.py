@@ -12,20 +12,20 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
-from pit3d.errors import InputError
 from pit3d.io.mesh import Mesh
 from pit3d.io.source import Source
 from pit3d.project import Project
 from pit3d.project.geology import Blast, Layer, Prism, Seam
 from pit3d.project.weathering import Weathering
-from pit3d.site.blocks import BlockModel, load_blocks
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.errors import InputError
+from pit3d.site.block_model import BlockModel, load_blocks
 from pit3d.site.ground import Ground
 from pit3d.site.index import Index, build_index
 from pit3d.site.palette import Palette, Recipe
 from pit3d.site.sheets import Sheet
 from pit3d.site.solids import plan_polygon, plane_mesh, prism, slab
-from pit3d.weathering.soil import weathered
+from pit3d.site.weathered import weathered
 
 Reader = Callable[[str, Source], Mesh]
 Each = Callable[[], AbstractContextManager[object]]  # is put round each part; `check` notes an error there and goes on

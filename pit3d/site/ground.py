@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from pit3d.arrays import Flags, Floats, Ints
-from pit3d.errors import InputError
 from pit3d.io.coordinates import mismatch
 from pit3d.io.mesh import Mesh
 from pit3d.io.source import Source
+from pit3d.runtime.arrays import Flags, Floats, Ints
+from pit3d.runtime.errors import InputError
 from pit3d.site.holes import find_holes, free_edges
 from pit3d.site.index import FIRST_DUMP, PIT, TOPOGRAPHY, Index, build_index, sample, upward_normals
 

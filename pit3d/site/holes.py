@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from pit3d.arrays import Floats, Ints
 from pit3d.io.mesh import Mesh, edge_keys
+from pit3d.runtime.arrays import Floats, Ints
 from pit3d.site.index import PIT, build_index, sample
 
 

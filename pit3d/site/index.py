@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
-from pit3d.compiled import allocating_kernel, inner_kernel, kernel
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.compiled import allocating_kernel, inner_kernel, kernel
 
 TOPOGRAPHY, PIT, FIRST_DUMP = 0, 1, 2  # the surfaces' numbers
 COINCIDENT = 0.01  # m; surfaces this close are one, and count as pit before topography before dump

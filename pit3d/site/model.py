@@ -3,15 +3,13 @@
 import hashlib
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
-from pit3d.io.case import read_case
 from pit3d.io.mesh import Mesh
 from pit3d.io.source import Coordinates, Source
 from pit3d.io.surfaces import read_surface
-from pit3d.probability.samples import Samples
 from pit3d.project import Project
+from pit3d.project.case import read_case
 from pit3d.site.geology import Each, Geology, build_geology
 from pit3d.site.ground import Ground, build_ground
 from pit3d.site.scenarios import Area, Conditions, Footprint, build_scenarios
@@ -27,7 +25,7 @@ class InputFile:
     repairs: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Site:
     project: Project
     ground: Ground
@@ -36,10 +34,6 @@ class Site:
     inputs: tuple[InputFile, ...]
     warnings: tuple[str, ...]  # about its files
     is_shell: bool  # the pit is an optimiser's, and has no benches
-
-    @cached_property
-    def samples(self) -> Samples | None:
-        return Samples(self.project.probability, self.project.materials) if self.project.probability else None
 
     @property
     def sheets(self) -> list[Sheet]:

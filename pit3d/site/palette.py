@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pit3d.materials import GroundClass, Material
+from pit3d.project.materials import GroundClass, Material
 from pit3d.solvers.strength import Strengths, envelope_pieces, shear_strength, strengths
 from pit3d.solvers.tracks import STRESSES
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Flags, Floats, Ints
-from pit3d.compiled import inner_kernel, kernel
+from pit3d.runtime.arrays import Flags, Floats, Ints
+from pit3d.runtime.compiled import inner_kernel, kernel
 from pit3d.site.geology import Geology
 from pit3d.site.index import Index, level_on, sample
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from pit3d.arrays import Flags, Floats
-from pit3d.errors import InputError
 from pit3d.project import Project
 from pit3d.project.conditions import Earthquake, Load, Required, Scenario, Water
+from pit3d.runtime.arrays import Flags, Floats
+from pit3d.runtime.errors import InputError
 from pit3d.site.geology import Each, Reader
 from pit3d.site.ground import Ground
 from pit3d.site.index import PIT, sample

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pit3d.arrays import Flags, Floats
-from pit3d.errors import InputError
 from pit3d.io.coordinates import mismatch
 from pit3d.io.mesh import Mesh
 from pit3d.io.source import Source
-from pit3d.segments import simplify
+from pit3d.runtime.arrays import Flags, Floats
+from pit3d.runtime.errors import InputError
 from pit3d.site.cut import crossed_segments, cut
 from pit3d.site.index import TOPOGRAPHY, Index, build_index, sample
+from pit3d.solvers.segments import simplify
 
 DETAIL = 0.02  # m
 UNCOVERED = 0.002  # of the wall's area; less is ragged edge

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import shapely
 
-from pit3d.arrays import Floats, Ints
-from pit3d.errors import InputError
 from pit3d.io.mesh import Mesh
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.errors import InputError
 from pit3d.site.holes import free_edges
 
 NO_LIMIT = 1e5  # m, above and below

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Flags, Floats, Ints, Records
-from pit3d.compiled import allocating_kernel, inner_kernel
-from pit3d.segments import break_at, find_breaks, level_at
+from pit3d.runtime.arrays import Flags, Floats, Ints, Records
+from pit3d.runtime.compiled import allocating_kernel, inner_kernel
 from pit3d.solvers.model import COLUMN, FAR_BELOW, LAYER
+from pit3d.solvers.segments import break_at, find_breaks, level_at
 
 # What a segment is, where it is not the boundary of a body. A LOAD's levels are its pressure.
 GROUND, WATER_TABLE, LAKE, LOAD = -1, -2, -3, -4

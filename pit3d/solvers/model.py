@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
-from pit3d.compiled import inner_kernel, kernel
+from pit3d.runtime.arrays import Floats, Records
+from pit3d.runtime.compiled import inner_kernel, kernel
 from pit3d.solvers.strength import Strengths, tangent
 
 GRAVITY = WATER_UNIT_WEIGHT = 9.81  # kN per tonne, and so per m³ of water
@@ -149,3 +149,6 @@ def distance_at(columns: Records, x: float) -> float:
 def ground_level(columns: Records, x: float) -> float:
     edge = columns[column_at(columns, x)]
     return edge["ground"] + edge["gradient"] * (x - edge["x"])
+
+
+LEAST_DEPTH = 0.01  # of the ground's relief; without it, cohesionless ground has no critical surface

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
-from pit3d.compiled import inner_kernel
-from pit3d.materials import HoekBrown, JointSet, Material
+from pit3d.project.materials import HoekBrown, JointSet, Material
+from pit3d.runtime.arrays import Floats, Records
+from pit3d.runtime.compiled import inner_kernel
 
 FLAT_BEDDING = 25.0  # degrees; a flatter set counts at any strike
 STRIKE_LIMIT = 20.0  # degrees between a steeper set's strike and the wall's (G 6.2.13)

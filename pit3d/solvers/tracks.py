@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from pit3d.arrays import Floats, Records
-from pit3d.compiled import allocating_kernel, inner_kernel
+from pit3d.runtime.arrays import Floats, Records
+from pit3d.runtime.compiled import allocating_kernel, inner_kernel
 from pit3d.solvers.model import FAR_BELOW
 from pit3d.solvers.strength import Strengths, tangent
 

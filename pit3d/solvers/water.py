@@ -1,6 +1,6 @@
 """The water that stands on a section."""
 
-from pit3d.arrays import Records
+from pit3d.runtime.arrays import Records
 from pit3d.solvers.model import FAR_BELOW
 
 ON_GROUND = 1e-4  # m; water that stands higher than this is a lake

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import CUT_SHORT, Faces
 from pit3d.io.text import decode, read_bytes
+from pit3d.runtime.errors import InputError
 
 ENDINGS = {
     "obj": ".obj",

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
 from pit3d.io.formats import beside
-from pit3d.io.formats.datamine_tables import Table, read_table
+from pit3d.io.formats.datamine_tables import Schema, read_table
 from pit3d.io.meshing.faces import EXPORT_AGAIN, Faces
+from pit3d.runtime.errors import InputError
 
 _CORNERS = ("PID1", "PID2", "PID3")
 _POSITIONS = (("XP", "YP", "ZP"), ("XPT", "YPT", "ZPT"), ("X", "Y", "Z"))
@@ -36,7 +36,7 @@ def _other_half(path: Path, ending: str) -> Path:
     return other
 
 
-def _positions(table: Table) -> np.ndarray:
+def _positions(table: Schema) -> np.ndarray:
     for names in _POSITIONS:
         if set(names) <= table.columns.keys():
             return np.column_stack([table.columns[name] for name in names])
@@ -45,7 +45,7 @@ def _positions(table: Table) -> np.ndarray:
     )
 
 
-def _wireframe(triangles: Table, points: Table) -> Faces:
+def _wireframe(triangles: Schema, points: Schema) -> Faces:
     if "PID" not in points.columns or not set(_CORNERS) <= triangles.columns.keys():
         raise InputError(f"{triangles.path} and {points.path.name} are not a wireframe's two halves. {EXPORT_AGAIN}")
     groups, part = np.unique(triangles.columns.get("SURFACE", triangles.columns["PID1"] * 0), return_inverse=True)

@@ -6,31 +6,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
-from pit3d.io.limits import Budget, check_count
+from pit3d.io.maxima import Budget, check_count
 from pit3d.io.meshing.faces import CUT_SHORT
 from pit3d.io.text import read_bytes
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 _PAGE, _USABLE, _EXTENDED_MARK = 512, 508, 456789.0  # words
 _FOOTER = struct.Struct("<4sQ3IB")
 _TAG_VALUES = {0: "", 3: "i", 17: "B"}
 
 
-class Table(NamedTuple):
+class Schema(NamedTuple):
     path: Path
     columns: dict[str, Floats]
     is_single: bool
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path) -> Schema:
     data = read_bytes(path)
     if data[-_FOOTER.size :].startswith(b"DMX\x01"):
-        return Table(path, _dmx(data, path), False)
+        return Schema(path, _dmx(data, path), False)
     if path.suffix.lower() == ".dmx" and len(data) % (4 * _PAGE):
         raise InputError(f"{path}: it lacks the mark that ends a DMX file. {CUT_SHORT}")
     is_single = data[192:200] != struct.pack("<d", _EXTENDED_MARK)
-    return Table(path, _dm(data, 4 if is_single else 8, path), is_single)
+    return Schema(path, _dm(data, 4 if is_single else 8, path), is_single)
 
 
 def _dm(data: bytes, word: int, path: Path) -> dict[str, Floats]:

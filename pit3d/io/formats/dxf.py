@@ -16,12 +16,12 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Matrix44
 from ezdxf.path import bbox, make_path
 
-from pit3d.errors import InputError
 from pit3d.io.formats.dxf_scan import NOTHING, Scanned, scan_faces
-from pit3d.io.limits import check_count
+from pit3d.io.maxima import check_count
 from pit3d.io.meshing.faces import CUT_SHORT, EXPORT_AGAIN, Faces
 from pit3d.io.meshing.parts import KINDS
 from pit3d.io.text import decode, read_bytes
+from pit3d.runtime.errors import InputError
 
 # With no handler, Python prints ezdxf's remarks on styles and handles to standard error.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())

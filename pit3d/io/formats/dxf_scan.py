@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import EXPORT_AGAIN
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 _TYPE, _HANDLE, _LAYER, _PAPER = 0, 5, 8, 67  # group codes
 

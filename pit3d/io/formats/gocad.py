@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import CUT_SHORT, Faces, joined, unit_named
 from pit3d.io.text import read_text
+from pit3d.runtime.errors import InputError
 
 
 def read(path: Path) -> Faces:

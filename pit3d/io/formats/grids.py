@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.formats import extra
-from pit3d.io.limits import check_count
+from pit3d.io.maxima import check_count
 from pit3d.io.meshing.faces import CUT_SHORT, IN_DEGREES, Faces, unit_named
 from pit3d.io.meshing.grids import grid_faces
 from pit3d.io.text import decode, read_bytes
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 _NO_DATA = (-9999.0, -32767.0, -32768.0, -99999.0)  # often used without being declared
 _PERHAPS_NO_DATA, _FAR_BELOW = (-999.0, -99.0, 0.0), 50.0  # these are, if they lie this many metres under all else

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element, ParseError
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import CUT_SHORT, Faces, joined, unit_named
 from pit3d.io.text import read_text
+from pit3d.runtime.errors import InputError
 
 
 def read(path: Path) -> Faces:

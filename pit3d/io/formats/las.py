@@ -9,11 +9,11 @@ from pathlib import Path
 import laspy
 import numpy as np
 
-from pit3d.errors import InputError
 from pit3d.io.formats import extra
-from pit3d.io.limits import Budget, check_count
+from pit3d.io.maxima import Budget, check_count
 from pit3d.io.meshing.faces import CUT_SHORT, Faces, unit_named
 from pit3d.io.text import read_bytes
+from pit3d.runtime.errors import InputError
 
 logging.getLogger("laspy").addHandler(logging.NullHandler())
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
-from pit3d.io.limits import check_count
+from pit3d.io.maxima import check_count
 from pit3d.io.meshing.faces import CUT_SHORT, Faces
 from pit3d.io.text import read_bytes
+from pit3d.runtime.errors import InputError
 
 _MARKER = struct.pack("<id", 15732735, 1.23456789)
 _TYPES: dict[bytes, np.dtype] = {b"Integer": np.dtype("<i4"), b"Double": np.dtype("<f8")}

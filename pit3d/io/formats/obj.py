@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import Faces
 from pit3d.io.text import read_text
+from pit3d.runtime.errors import InputError
 
 _SKIPPED = {"vt", "vn", "vp", "vc", "p", "l", "s", "mg", "mtllib", "usemtl", "maplib", "usemap", "lod"}
 _SKIPPED |= {"bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj", "ctech", "stech"}

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.formats import extra
-from pit3d.io.limits import Budget, check_count
+from pit3d.io.maxima import Budget, check_count
 from pit3d.io.meshing.faces import Faces, joined, unit_named
 from pit3d.io.meshing.grids import grid_faces
 from pit3d.io.text import read_bytes
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 Json = dict[str, Any]
 Arrays = Callable[[Any], np.ndarray]  # an array, from the index's reference to it

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import CUT_SHORT, EXPORT_AGAIN, Faces, fits_single_precision
 from pit3d.io.text import decode, read_bytes
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 _BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 _CODES = {"char": "b", "uchar": "B", "short": "h", "ushort": "H", "int": "i", "uint": "I", "float": "f", "double": "d"}

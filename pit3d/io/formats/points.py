@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
 from pit3d.io.delimited import CENTRES, HEADER_WITHIN, Layout, fields_of, find_layout, read_numbers
 from pit3d.io.meshing.faces import Faces, unit_named
 from pit3d.io.text import read_text
+from pit3d.runtime.errors import InputError
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 

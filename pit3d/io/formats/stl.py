@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import CUT_SHORT, Faces, fits_single_precision
 from pit3d.io.text import decode, read_bytes
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 _HEADER_BYTES = 84  # a title of 80, then the number of facets
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])

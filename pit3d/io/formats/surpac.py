@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.formats import beside
 from pit3d.io.meshing.faces import CUT_SHORT, Faces
 from pit3d.io.text import decode, read_bytes
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 _POINT, _TRIANGLE = struct.Struct(">i3d"), struct.Struct(">7i")
 _BINARY_MARK = bytes(5)

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import CUT_SHORT, Faces
 from pit3d.io.text import read_bytes
+from pit3d.runtime.errors import InputError
 
 REFUSED = 2  # the worker's exit status when its output is a message for the user
 

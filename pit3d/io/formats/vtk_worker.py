@@ -15,11 +15,11 @@ from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
 
-from pit3d.arrays import Ints
-from pit3d.errors import InputError
 from pit3d.io.formats.vtk import REFUSED
 from pit3d.io.meshing.faces import CUT_SHORT, EXPORT_AGAIN, Faces
 from pit3d.io.text import decode
+from pit3d.runtime.arrays import Ints
+from pit3d.runtime.errors import InputError
 
 _HEAD_BYTES = 1024
 _XML_READERS = {"PolyData": vtkXMLPolyDataReader, "UnstructuredGrid": vtkXMLUnstructuredGridReader}

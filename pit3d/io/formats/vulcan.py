@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.errors import InputError
-from pit3d.io.limits import Budget, check_count
+from pit3d.io.maxima import Budget, check_count
 from pit3d.io.meshing.faces import CUT_SHORT, Faces
 from pit3d.io.text import read_bytes
+from pit3d.runtime.errors import InputError
 
 _HEADER, _RECORD, _TABLE_LEVELS = 120, 24, 4
 

@@ -8,10 +8,10 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, QhullError
 
-from pit3d.arrays import Floats, Ints
-from pit3d.errors import InputError
 from pit3d.io.mesh import edge_keys
 from pit3d.io.meshing.faces import Faces
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.errors import InputError
 
 SAME_PLACE, SAME_LEVEL = 1e-3, 0.5  # m
 MOST_POINTS = 1_500_000  # a denser cloud is thinned

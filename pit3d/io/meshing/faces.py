@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from pit3d.arrays import Floats, Ints
-from pit3d.errors import InputError
-from pit3d.io.limits import check_count
+from pit3d.io.maxima import check_count
 from pit3d.io.mesh import Mesh, edge_uses
 from pit3d.io.meshing.polygons import CrossedPolygonError, triangulate
+from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.errors import InputError
 
 EXPORT_AGAIN = "Export the surface again."
 CUT_SHORT = "The file is cut short or damaged: copy or export it again."

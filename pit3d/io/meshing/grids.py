@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pit3d.arrays import Floats
-from pit3d.errors import InputError
 from pit3d.io.mesh import edge_keys
 from pit3d.io.meshing.faces import Faces
+from pit3d.runtime.arrays import Floats
+from pit3d.runtime.errors import InputError
 
 
 def grid_faces(points: Floats, path: Path) -> Faces:

@@ -6,9 +6,9 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from pit3d.arrays import Flags
-from pit3d.errors import InputError
 from pit3d.io.meshing.faces import Faces
+from pit3d.runtime.arrays import Flags
+from pit3d.runtime.errors import InputError
 
 KINDS = ("faces", "strings", "points")  # the first that a file has is used
 MOST_LISTED = 20

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pit3d.arrays import Flags, Floats, Ints
+from pit3d.runtime.arrays import Flags, Floats, Ints
 
 
 class CrossedPolygonError(Exception):

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from pit3d.arrays import Floats
 from pit3d.io.mesh import Mesh
 from pit3d.io.meshing.faces import Faces
 from pit3d.io.meshing.grids import grid_faces
+from pit3d.runtime.arrays import Floats
 
 SQUARE = 0.01  # of a normal, or of a block
 FEWEST_LINES, MOST_BLOCKS = 8, 8_000_000  # in plan

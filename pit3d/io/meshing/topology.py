@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pit3d.arrays import Floats
 from pit3d.io.mesh import Mesh, edge_keys
+from pit3d.runtime.arrays import Floats
 
 UPRIGHT = 0.02  # a unit normal's z, within which a face is vertical
 

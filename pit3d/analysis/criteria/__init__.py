@@ -1,0 +1,1 @@
+"""Which slides decide a verdict, and what ground each speaks for."""

@@ -1,0 +1,77 @@
+"""What an optional analysis may add to a run. `extensions.py` lists those that there are."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import NamedTuple
+
+from pit3d.analysis.criteria.judge import Found
+from pit3d.analysis.criteria.verdict import Outcome
+from pit3d.analysis.record import SectionAnalysis
+from pit3d.io.table import Table
+from pit3d.runtime.arrays import Floats
+from pit3d.search.scales import WallProblem
+from pit3d.sections.survey import Section, Survey
+from pit3d.site.model import Site
+
+
+@dataclass(frozen=True)
+class WallFindings:
+    """What an extension finds on a wall, apart from the slides that the search found."""
+
+    outcomes: tuple[Outcome, ...] = ()  # they count in the verdict and the limit angles, like any slide
+    berms_needed: tuple[float, ...] = ()  # m above each face, or NaN; empty if it sizes no berms
+
+
+class SolvedSection(NamedTuple):
+    """A section whose verdict is settled."""
+
+    site: Site
+    section: Section
+    problems: Sequence[WallProblem]  # its wall in each scenario
+    slides: Sequence[Found]
+    findings: Mapping[str, WallFindings]  # by extension; their outcomes follow the slides, in this order
+    method: int  # the deciding one
+
+
+class Extension:
+    """The steps at which a run asks an optional analysis for its part, in their order. By default each adds nothing.
+
+    Every extension is asked in every run, so each step must first see whether the project wants it.
+    """
+
+    name = ""  # of its folder
+    # Columns of `slides` that become cell arrays. A cell shows the least rank beneath it; below 1 is a concern.
+    painted_ranks: Mapping[str, Callable[[Floats], Floats]] = MappingProxyType({})
+
+    def input_tables(self, site: Site) -> dict[str, Table]:
+        """Tables that need no section. They are made first, so that bad input is refused before the long work."""
+        return {}
+
+    def check_slide(self, found: Found, method: int, verdict_only: bool) -> Outcome:
+        """A slide's outcome, with any further check added. With `verdict_only`, do only what could make it weak."""
+        return found.outcome
+
+    def on_wall(self, section: Section, problems: Sequence[WallProblem], only: str | int | None) -> WallFindings:
+        """Other ways in which a wall can fail. It may be a trial wall, built in the place of `section`'s own.
+
+        `problems` has the wall in each scenario. `only` is a scale or the number of a bench, or None for all.
+        """
+        return WallFindings()
+
+    def on_section(self, solved: SolvedSection) -> object:
+        """What `add_tables` will need. It is kept in the analysis's `details`, and must pickle."""
+        return None
+
+    def add_tables(self, tables: dict[str, Table], site: Site, analyses: Sequence[SectionAnalysis]) -> None:
+        """Add tables to the run's, and columns to those."""
+
+    def cell_arrays(self, site: Site, survey: Survey, tables: dict[str, Table], cells: Table) -> Table:
+        """Further arrays with a value for each cell of the ground. `cells` has those that are painted already."""
+        return {}
+
+    def assumptions(self, site: Site) -> list[str]:
+        return []
+
+    def warnings(self, site: Site, tables: dict[str, Table]) -> list[str]:
+        return []

@@ -1,0 +1,94 @@
+"""What the weathering analysis assumed, and its warnings."""
+
+import numpy as np
+
+from pit3d.analysis.weathering.life import SEEN
+from pit3d.analysis.weathering.shallow import STEEPEST_ADVISED
+from pit3d.io.table import Table
+from pit3d.project.weathering import Weathering
+from pit3d.site.model import Site
+
+
+def assumptions(site: Site) -> list[str]:
+    weathering = site.project.weathering
+    if weathering is None:
+        return []
+    rocks, years = weathering.materials, weathering.years
+    found = [
+        f"Each scenario is solved again after {years:g} years of weathering, and both count in the verdict. The wall "
+        "keeps its shape, and weathering makes nothing stronger.",
+        *(
+            f"Behind the excavated surface, {name} turns into {rock.soil} at {rock.metres_a_year:g} m a year, to a "
+            f"depth of {rock.metres_a_year * years:.3g} m."
+            for name, rock in rocks.items()
+        ),
+    ]
+    if any(rock.scree for rock in rocks.values()):
+        found.append(
+            f"Scree bulks by {weathering.bulking:g}, rests at {weathering.repose:g}° and is cleared every year."
+            if weathering.cleared
+            else f"Scree bulks by {weathering.bulking:g}, rests at {weathering.repose:g}° and is never cleared."
+        )
+    if any(rock.turns_to_fines for rock in rocks.values()):
+        found.append(
+            f"Shallow slides are {weathering.shallow_depth:g} m deep in soaked soil, by the formula of an endless "
+            "slope in place of the guideline's chart. They do not count in the verdict."
+        )
+    return found
+
+
+def warnings(site: Site, tables: dict[str, Table]) -> list[str]:
+    weathering = site.project.weathering
+    if weathering is None:
+        return []
+    faces, sections, slides = tables["faces"], tables["sections"], tables["slides"]
+    found, years = _of_the_input(site, weathering), sections["weak_year"]
+    if len(later := years[(years > 0) & np.isfinite(years)]):
+        found.append(
+            f"{len(later)} section(s) that pass today turn weak as they weather, the first after {later.min():g} years."
+        )
+    if unseen := np.setdiff1d(
+        sections["section"][np.isfinite(years)], slides["section"][slides["status"] == "weak"]
+    ).tolist():
+        found.append(
+            f"Section(s) {' '.join(map(str, unseen))} pass today and at the end, but are weak in a year between. "
+            "They are not safe, though the verdict does not show it."
+        )
+    if len(full := faces["berm_full_year"][np.isfinite(faces["berm_full_year"])]):
+        found.append(
+            f"Scree fills {len(full)} berm(s) on the sections, the first after {full.min():g} years. A full berm "
+            "catches no rock. This does not count in the verdict."
+        )
+    if len(sliding := faces["shallow_n"][faces["shallow_n"] < weathering.shallow_required]):
+        found.append(
+            f"On {len(sliding)} face(s) shallow slides of soaked soil have n down to "
+            f"{np.floor(100 * sliding.min()) / 100:.2f}, and need {weathering.shallow_required:g}. This does not "
+            "count in the verdict."
+        )
+    least_depth, vertical = (
+        site.project.analysis.least_depth,
+        faces["weathered_depth"] / np.cos(np.radians(faces["angle"])),
+    )
+    if thin := np.count_nonzero((vertical > 0) & (vertical < SEEN * least_depth)):
+        found.append(
+            f"On {thin} face(s) the weathered zone stays too thin to hold a slide {least_depth:g} m deep, so none "
+            "within it is tried. Lower analysis.least_depth to see them."
+        )
+    if steep := np.count_nonzero(np.isfinite(faces["shallow_n"]) & (faces["angle"] > STEEPEST_ADVISED)):
+        found.append(f"{steep} face(s) in rock of group IV or V are steeper than the 1:1.5 that the guideline advises.")
+    return found
+
+
+def _of_the_input(site: Site, weathering: Weathering) -> list[str]:
+    found, materials = [], site.project.materials
+    if site.project.analysis.is_circular:
+        found.append('Circles do not follow a thin weathered zone, and so read too safe. Use search = "noncircular".')
+    for name, rock in weathering.materials.items():
+        if rock.scree is None:
+            found.append(f"weathering.materials.{name} has no scree rate, so its retreat and scree are not computed.")
+        own, soil = materials[name].ru, materials[rock.soil].ru
+        if own is not None and soil is not None and soil < own:
+            found.append(
+                f"The ru of {rock.soil} is below that of {name}, so weathering drains the wall. Is that meant?"
+            )
+    return found

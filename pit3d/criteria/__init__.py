@@ -1,1 +1,0 @@
-"""Required factors, verdicts, and where on the wall each applies."""

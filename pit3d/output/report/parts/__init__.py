@@ -1,0 +1,1 @@
+"""The report's optional parts. Every module here is one."""

@@ -1,0 +1,13 @@
+"""Which pit3d this is, so that no other's saved searches or workers are used."""
+
+import functools
+import hashlib
+from pathlib import Path
+
+
+@functools.cache
+def source_digest() -> bytes:
+    """The same for one version of pit3d on any system."""
+    package = Path(__file__).parents[1]
+    paths = sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts)
+    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in paths)).digest()

@@ -1,0 +1,1 @@
+"""Rigid blocks on joints, and closed-form limit heights."""

@@ -1,0 +1,1 @@
+"""The methods of slices. Each reads one slice table."""

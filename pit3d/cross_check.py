@@ -18,6 +18,7 @@ from pit3d.planning.cross_checks.places import Place, choose_places
 from pit3d.planning.reopen import reopen_site
 from pit3d.results.store import Results, read_results
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import by_text
 from pit3d.runtime.workers import Progress
 from pit3d.site.model import Site
 
@@ -67,7 +68,7 @@ def verified(
     with RunFolder(path.parent) if path else nullcontext() as folder:
         results = read_results(path) if path else results
         places = choose_places(results, sectors, sections, scale, scenario, worst)
-        site, tables = functools.cache(lambda: _site(results)), dict(results.tables)
+        site, tables, messages = functools.cache(lambda: _site(results)), dict(results.tables), dict(results.messages)
         for done, place in enumerate(places):
             if progress:
                 progress("Solving by other methods", done, len(places))
@@ -77,7 +78,8 @@ def verified(
             if "bounds" in methods and len(methods) < len(CHECKS) and opinions[-1].method != "upper_bound":
                 opinions.append(Opinion("upper_bound", math.nan, (caveats.NO_JOINT,)))
             _store(tables, place, opinions)
-        results = replace(results, tables=tables)
+            messages |= by_text(note for opinion in opinions for note in opinion.notes)
+        results = replace(results, tables=tables, messages=messages)
         if folder and path:
             folder.rewrite(results, path)
     return results, [place.slide["slide"] for place in places]

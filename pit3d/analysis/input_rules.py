@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from pit3d.project.materials import MassCohesion, Material
+from pit3d.runtime.messages import Message
 from pit3d.sections.interior import Interior
 from pit3d.sections.survey import Survey
 from pit3d.sections.walls import Face, Wall
@@ -63,9 +64,15 @@ def _of_hoek_brown(name: str, material: Material, height: float, is_soil: bool, 
     if is_soil or (rock.sigma_ci < SOFTEST_ROCK and material.ground != "rock"):
         cohesion, friction = rock.straight_fit(height, material.unit_weight)
         return [
-            f"{name} seems to be a soil, for which the guideline does not allow Hoek-Brown. Here that acts like a "
-            f"cohesion of {cohesion:.0f} kPa with a friction angle of {friction:.0f}°, and the factor is too high by "
-            'as much as those are. Give the tested cohesion and friction_angle; or if it is rock, ground = "rock".'
+            Message(
+                "{material} seems to be a soil, for which the guideline does not allow Hoek-Brown. Here that acts "
+                "like a cohesion of {cohesion:.0f} kPa with a friction angle of {friction:.0f}°, and the factor "
+                "is too high by as much as those are. Give the tested cohesion and friction_angle; or if it is "
+                'rock, ground = "rock".',
+                material=name,
+                cohesion=cohesion,
+                friction=friction,
+            )
         ]
     if "d" in rock.model_fields_set or has_blast_zone:
         return []
@@ -74,8 +81,14 @@ def _of_hoek_brown(name: str, material: Material, height: float, is_soil: bool, 
         for d in (CAREFUL_BLASTING, PRODUCTION_BLASTING)
     )
     return [
-        f"{name} has no Hoek-Brown disturbance D, so it is taken as undisturbed. The guideline takes 0.7 with careful "
-        f"blasting and 1 without, which would lower its factors by about {careful:.0%} and {production:.0%}. Give d."
+        Message(
+            "{material} has no Hoek-Brown disturbance D, so it is taken as undisturbed. The guideline takes "
+            "0.7 with careful blasting and 1 without, which would lower its factors by about {careful:.0%} "
+            "and {production:.0%}. Give d.",
+            material=name,
+            careful=careful,
+            production=production,
+        )
     ]
 
 
@@ -85,9 +98,17 @@ def _of_cohesion(name: str, material: Material, height: float) -> list[str]:
     reduced = MassCohesion(sample_cohesion=material.cohesion, joint_cohesion=0.0, block_size=USUAL_BLOCK).at(height)
     loss = _loss(material, material.model_copy(update={"cohesion": reduced}), height)
     return [
-        f"The cohesion of {name}, {material.cohesion:,.0f} kPa, is taken as that of the rock mass. If it is a "
-        f"sample's, the guideline has it reduced above {SAMPLE_COHESION:g} kPa: give it as mass_cohesion. In blocks of "
-        f"{USUAL_BLOCK:g} m it would fall to {reduced:,.0f} kPa, and its factors by about {loss:.0%}."
+        Message(
+            "The cohesion of {material}, {cohesion:,.0f} kPa, is taken as that of the rock mass. If it is a "
+            "sample's, the guideline has it reduced above {most:g} kPa: give it as mass_cohesion. In blocks "
+            "of {block:g} m it would fall to {reduced:,.0f} kPa, and its factors by about {loss:.0%}.",
+            material=name,
+            cohesion=material.cohesion,
+            most=SAMPLE_COHESION,
+            block=USUAL_BLOCK,
+            reduced=reduced,
+            loss=loss,
+        )
     ]
 
 
@@ -115,9 +136,13 @@ def _dry_fill(name: str, fill: Material, slope: Face) -> str:
     fill, stress = fill.at_scale(slope.height, is_bench=False), TYPICAL_STRESS * fill.unit_weight * slope.height
     left = max(1 - EXAMPLE_RU / math.cos(math.radians(slope.angle)) ** 2, 0.0)  # of the effective stress on a base
     loss = float(1 - shear_strength(fill, left * stress) / shear_strength(fill, stress))
-    return (
-        f"The fill {name} seems to be cohesive, but has no pore pressure, which the guideline asks for. An ru of "
-        f"{EXAMPLE_RU:g} would lower its factors by about {loss:.0%}. Give it an ru, or a water table in the dump."
+    return Message(
+        "The fill {material} seems to be cohesive, but has no pore pressure, which the guideline asks "
+        "for. An ru of {ru:g} would lower its factors by about {loss:.0%}. Give it an ru, or a water "
+        "table in the dump.",
+        material=name,
+        ru=EXAMPLE_RU,
+        loss=loss,
     )
 
 
@@ -135,10 +160,18 @@ def _of_head(site: Site, survey: Survey, conditions: Conditions) -> list[str]:
     unit_weight = site.project.materials[site.project.rock].unit_weight
     cover = head * WATER_UNIT_WEIGHT / max(unit_weight - WATER_UNIT_WEIGHT, 1.0)
     return [
-        f"In scenario {conditions.name} the water table stands up to {head:.1f} m above the ground, about {x:.0f}, "
-        f"{y:.0f}. It is cut down to the ground, as if that drained freely. If the head is confined instead, it lifts "
-        f"a cover thinner than about {cover:.0f} m, and weakens the toe; neither is analysed. Check that apart, or "
-        "give the drawn-down table, or water.lake for a flooded pit."
+        Message(
+            "In scenario {scenario} the water table stands up to {head:.1f} m above the ground, about "
+            "{x:.0f}, {y:.0f}. It is cut down to the ground, as if that drained freely. If the head is "
+            "confined instead, it lifts a cover thinner than about {cover:.0f} m, and weakens the toe; "
+            "neither is analysed. Check that apart, or give the drawn-down table, or water.lake for a flooded "
+            "pit.",
+            scenario=conditions.name,
+            head=head,
+            x=x,
+            y=y,
+            cover=cover,
+        )
     ]
 
 

@@ -13,6 +13,7 @@ from pit3d.analysis.record import SectionAnalysis
 from pit3d.runtime.compiled import is_cached
 from pit3d.runtime.errors import InputError
 from pit3d.runtime.memory import Memory, Searches, remembering
+from pit3d.runtime.messages import Message
 from pit3d.search.optimiser import minimise
 from pit3d.sections.survey import Section
 from pit3d.site.model import Site
@@ -46,7 +47,8 @@ def solve(site: Site, least_dips: list[float], benches: dict[int, Bench], known:
             raise
         except Exception as error:  # one section must not cost the rest
             where = traceback.extract_tb(error.__traceback__)[-1]
-            note = f"{FAILED}{type(error).__name__} in {where.name}, line {where.lineno}: {str(error)[:200]}"
+            fault = f"{type(error).__name__} in {where.name}, line {where.lineno}: {str(error)[:200]}"
+            note = Message(FAILED + "{fault}", fault=fault)
             analysis, limits = not_solved(site, section, note), Limits()
     return Solved(analysis, limits, replace(memory, known={}))
 

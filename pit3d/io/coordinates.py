@@ -10,6 +10,7 @@ from pit3d.io.meshing.faces import IN_DEGREES, Faces
 from pit3d.io.source import METRES, Source
 from pit3d.runtime.arrays import Floats
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 
 HIGHEST_RELIEF = 3000.0  # m
 ROUNDING_TOLERANCE = 0.01  # m
@@ -27,19 +28,30 @@ def converted(faces: Faces, source: Source, name: str) -> Faces:
     """In metres east, north and up. Units that the project gives take the place of any that the file states."""
     plan, level = (source.units,) * 2 if source.units else faces.units
     warnings = [
-        f"{name} says that it is in {UNIT_NAMES[unit]}, and was converted to metres."
+        Message(
+            "{file} says that it is in {unit}, and was converted to metres.", file=name, unit=Message(UNIT_NAMES[unit])
+        )
         for unit in dict.fromkeys((plan, level))
         if unit != "m" and not source.units
     ]
     if source.units and faces.units[0] not in ("m", source.units):
         warnings.append(
-            f"{name} says that it is in {UNIT_NAMES[faces.units[0]]}, but is read in {source.units}, as asked."
+            Message(
+                "{file} says that it is in {unit}, but is read in {asked}, as asked.",
+                file=name,
+                unit=Message(UNIT_NAMES[faces.units[0]]),
+                asked=source.units,
+            )
         )
     largest = float(abs(faces.vertices[faces.corners]).max()) if faces.single_precision else 0.0
     if (rounding := float(np.spacing(np.float32(largest))) / 2 * METRES[plan]) > ROUNDING_TOLERANCE:
         warnings.append(
-            f"{name} stores coordinates in single precision (float32), which at this size moves them by up to "
-            f"{rounding:.2g} m and can change face angles; export it as OBJ or DXF, or about a local origin."
+            Message(
+                "{file} stores coordinates in single precision (float32), which at this size moves them by up to "
+                "{rounding:.2g} m and can change face angles; export it as OBJ or DXF, or about a local origin.",
+                file=name,
+                rounding=rounding,
+            )
         )
     vertices = faces.vertices
     if source.axes:
@@ -85,8 +97,12 @@ def doubts(mesh: Mesh, source: Source) -> list[str]:
     x, y, _ = mesh.bounds.mean(axis=0)
     if not source.axes and 1e6 < x < 1e7 and 1.5e5 < y < 8.5e5:
         return [
-            f"{source.name} has x in the millions and y in the hundreds of thousands, as if easting and northing were "
-            'swapped. If they are, every bearing is mirrored: give it axes = "swapped". If not, axes = "xyz".'
+            Message(
+                "{file} has x in the millions and y in the hundreds of thousands, as if easting and northing were "
+                'swapped. If they are, every bearing is mirrored: give it axes = "swapped". If not, axes = '
+                '"xyz".',
+                file=source.name,
+            )
         ]
     return []
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.messages import Message, listing
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Mesh:
 
     @property
     def repaired(self) -> str:
-        return "; ".join(f"{what}: {count}" for what, count in self.repairs.items())
+        return listing((listing([Message(what), str(count)], ": ") for what, count in self.repairs.items()), "; ")
 
     @cached_property
     def is_closed(self) -> bool:

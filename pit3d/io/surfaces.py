@@ -14,6 +14,7 @@ from pit3d.io.meshing.parts import choose, contents, left_out, lie_over_one_anot
 from pit3d.io.meshing.topology import topology
 from pit3d.io.source import Source
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 
 GROUND = ("pit", "topography", "dump")
 LEAST_OVERHANG = 25.0  # m²
@@ -65,8 +66,12 @@ def read_surface(source: Source | Path, role: str | None = None) -> Mesh:
     warnings = [*faults, *coordinates.doubts(mesh, source)]
     if role in GROUND and shape.overhang > max(LEAST_OVERHANG, 0.002 * np.linalg.norm(shape.normals, axis=1).sum()):
         warnings.append(
-            f"{source.name} overhangs over {shape.overhang:,.0f} m². Sections are cut with upright faces there, "
-            "so the fall of an overhang is not analysed."
+            Message(
+                "{file} overhangs over {area:,.0f} m². Sections are cut with upright faces there, so the fall of "
+                "an overhang is not analysed.",
+                file=source.name,
+                area=shape.overhang,
+            )
         )
     mesh = replace(
         mesh,
@@ -95,17 +100,21 @@ def _without_steps(mesh: Mesh, source: Source, is_pit: bool) -> Mesh:
     if shell is None:
         if source.steps:
             raise InputError(f"{source} has steps = true, but is not made of the faces of blocks. Remove that.")
-        hint = (
-            f"{source.name} has only upright and level faces, which are analysed as they are. "
-            "If it is an optimiser's shell, give it steps = true."
+        hint = Message(
+            "{file} has only upright and level faces, which are analysed as they are. If it is an optimiser's "
+            "shell, give it steps = true.",
+            file=source.name,
         )
         is_blocky = len(np.unique(mesh.vertices[:, 2])) > 2 and smoothed_shell(mesh, source.path[0], is_pit, told=True)
         return replace(mesh, warnings=(*mesh.warnings, hint)) if is_blocky else mesh
     smooth, (width, length) = build_mesh(shell[0], source), shell[1]
-    warning = (
-        f"{source.name} is taken as an optimiser's shell of {width:.3g} by {length:.3g} m blocks. "
-        "It is analysed as the slope through their middles, with no benches. "
-        "If its steps are real, give it steps = false."
+    warning = Message(
+        "{file} is taken as an optimiser's shell of {width:.3g} by {length:.3g} m blocks. It is analysed "
+        "as the slope through their middles, with no benches. If its steps are real, give it steps = "
+        "false.",
+        file=source.name,
+        width=width,
+        length=length,
     )
     return replace(
         mesh,

@@ -16,7 +16,7 @@ from pit3d.io.source import Coordinates, Surface
 from pit3d.io.text import read_bytes
 from pit3d.project import Project
 from pit3d.project.loading import anchored, read_toml, with_materials
-from pit3d.results import messages as caveats
+from pit3d.results.warnings import layout_warnings
 from pit3d.runtime.errors import InputError
 from pit3d.sections.survey import Section, Survey
 from pit3d.site.model import Files, Site, load_ground, load_site
@@ -127,4 +127,4 @@ def _check_site(project: Project, found: Findings) -> None:
             found.warnings += check_sheet(sheet, site, survey)
     found.sections = layout_of(site, survey).sections
     if not found.errors:
-        found.warnings += caveats.layout_warnings(site, survey, found.sections)
+        found.warnings += layout_warnings(site, survey, found.sections)

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from pit3d.io.schema import File, Number, Positive, Schema, Share
 from pit3d.project.quantities import Bearing, Dip, Stress, UnitWeight
+from pit3d.runtime.messages import Message
 
 FrictionAngle = Annotated[Number, Field(ge=0, lt=90)]
 GroundClass = Literal["rock", "sand", "clay"]  # the rows of G table 4-1
@@ -164,6 +165,13 @@ class Material(Schema):
         if self.mass_cohesion and self.mass_cohesion.sample_cohesion < 100:
             odd.append(("sample_cohesion", self.mass_cohesion.sample_cohesion, "kPa", "MPa"))
         return [
-            f"The {key} of {name}, {value:g}, is unusual. It is read as {unit}, not {other}. Is that meant?"
+            Message(
+                "The {key} of {material}, {value:g}, is unusual. It is read as {unit}, not {other}. Is that meant?",
+                key=key,
+                material=name,
+                value=value,
+                unit=Message(unit),
+                other=Message(other),
+            )
             for key, value, unit, other in odd
         ]

@@ -10,9 +10,11 @@ from pit3d.analysis.extensions import extensions
 from pit3d.analysis.paint import painted_cells
 from pit3d.analysis.prepare import Prepared
 from pit3d.analysis.task import Solved
-from pit3d.results import messages
+from pit3d.results.assumptions import assumptions
 from pit3d.results.store import Results
 from pit3d.results.tables import build_tables
+from pit3d.results.warnings import of_probes, run_warnings
+from pit3d.runtime.messages import by_text
 
 
 def assemble(prepared: Prepared, solved: Sequence[Solved], failed_places: int) -> Results:
@@ -24,7 +26,9 @@ def assemble(prepared: Prepared, solved: Sequence[Solved], failed_places: int) -
         cells |= extension.cell_arrays(site, survey, tables, cells)
     wall_areas = survey.cells.areas * survey.is_wall
     coverage = float(wall_areas @ np.isfinite(cells["n"]) / wall_areas.sum())
-    warnings = messages.warnings(site, survey, analyses, tables, coverage)
+    assumed = assumptions(site, survey)
+    warnings = (*prepared.warnings, *of_probes(failed_places), *run_warnings(site, survey, analyses, tables, coverage))
+    notes = (note for analysis in analyses for outcome in analysis.outcomes for note in outcome.notes)
     return Results(
         tables=tables | {"views": views},
         points=survey.cells.points + np.append(site.ground.origin, 0.0),
@@ -35,8 +39,9 @@ def assemble(prepared: Prepared, solved: Sequence[Solved], failed_places: int) -
         versions={"python": platform.python_version()}
         | {name: metadata.version(name) for name in ("pit3d", "numpy", "numba")},
         coverage=coverage,
-        assumptions=messages.assumptions(site, survey),
-        warnings=(*prepared.warnings, *messages.of_probes(failed_places), *warnings),
+        assumptions=assumed,
+        warnings=warnings,
         solved_sections=sum(own.memory.misses > 0 for own in solved),
         corrected_sections=sum(own.memory.correction_misses > 0 == own.memory.misses for own in solved),
+        messages=by_text((*assumed, *warnings, *notes, *(file.repairs for file in site.inputs))),
     )

@@ -16,6 +16,7 @@ import numpy as np
 from pit3d.io.table import Table
 from pit3d.runtime.arrays import Floats, Ints
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message, by_text
 
 FORMAT, FORMAT_VERSION = "pit3d results", 1
 VTK_TRIANGLE = 5
@@ -39,6 +40,8 @@ class Results:
     # What the run that returned this could not reuse. They are not stored.
     solved_sections: int = 0
     corrected_sections: int = 0  # others, whose parallel profiles or radius had changed
+    # How the warnings, assumptions and notes that hold values were made, by their English, so as to translate them.
+    messages: Mapping[str, Message] = field(default_factory=dict, repr=False)
 
 
 def write_results(path: Path, results: Results, units: Mapping[str, str]) -> None:
@@ -50,7 +53,8 @@ def write_results(path: Path, results: Results, units: Mapping[str, str]) -> Non
         for name in ("settings", "project", "versions"):
             file[name] = json.dumps(getattr(results, name), ensure_ascii=False)
         for name in ("assumptions", "warnings"):
-            file.create_dataset(name, data=list(getattr(results, name)), dtype=h5py.string_dtype())
+            file.create_dataset(name, data=list(map(str, getattr(results, name))), dtype=h5py.string_dtype())
+        file["messages"] = json.dumps([own.to_json() for own in results.messages.values()], ensure_ascii=False)
         tables = file.create_group("tables", track_order=True)
         for name, columns in results.tables.items():
             _write_columns(tables.create_group(name, track_order=True), columns, units)
@@ -114,6 +118,9 @@ def read_results(path: str | os.PathLike[str]) -> Results:
                 float(file.attrs["coverage"]),
                 tuple(file["assumptions"].asstr()[()]),
                 tuple(file["warnings"].asstr()[()]),
+                messages=by_text(
+                    map(Message.from_json, json.loads(file["messages"][()]) if "messages" in file else ())
+                ),
             )
     except (OSError, KeyError, RuntimeError) as error:
         raise InputError(f"{path}: damaged, or not a pit3d result file ({error}). Run the project again.") from None

@@ -7,6 +7,7 @@ import numpy as np
 from pit3d.io.table import Table, records
 from pit3d.results.store import ENOUGH_COVERAGE, Results
 from pit3d.runtime.arrays import Floats, Ints
+from pit3d.runtime.messages import Message
 
 UNSOLVED_STATUS = 3
 
@@ -45,16 +46,20 @@ def sectors_of(results: Results) -> list[dict[str, Any]]:
     return [{"chip": False, "curved_limit": np.nan} | sector for sector in sectors]
 
 
-def headline(results: Results) -> str:
+def headline(results: Results) -> Message:
+    """How many sections are weak, and whether any or a part of the wall is unsolved."""
     rows = results.tables["rows"]
     weak, unsolved = (len(set(rows["section"][rows["status"] == status])) for status in ("weak", "unsolved"))
-    text = (
-        f"{weak} of {rows['section'].max()} sections are weak"
-        if weak
-        else f"None of {rows['section'].max()} sections is weak"
-    )
-    gaps = (results.cells["status"] == UNSOLVED_STATUS).any() or results.coverage < ENOUGH_COVERAGE
-    return text + (f", {unsolved} unsolved" if unsolved else ", but part of the wall has no factor" if gaps else "")
+    count = rows["section"].max()
+    if weak:
+        sections = Message("{weak} of {count} sections are weak", weak=weak, count=count)
+    else:
+        sections = Message("None of {count} sections is weak", count=count)
+    if unsolved:
+        return Message("{sections}, {unsolved} unsolved", sections=sections, unsolved=unsolved)
+    if (results.cells["status"] == UNSOLVED_STATUS).any() or results.coverage < ENOUGH_COVERAGE:
+        return Message("{sections}, but part of the wall has no factor", sections=sections)
+    return sections
 
 
 def all_clear(results: Results) -> bool:

@@ -12,6 +12,7 @@ from pit3d.io.mesh import Mesh
 from pit3d.io.source import Source
 from pit3d.runtime.arrays import Flags, Floats, Ints
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 from pit3d.site.holes import find_holes, free_edges
 from pit3d.site.index import FIRST_DUMP, PIT, TOPOGRAPHY, Index, build_index, sample, upward_normals
 
@@ -47,8 +48,12 @@ def build_ground(pit: Given | None, topography: Given | None, dumps: Sequence[Gi
     if pit and topography and len(skirt := _skirt(pit[1], topography[1], shift)):
         corners[TOPOGRAPHY] = np.concatenate([corners[TOPOGRAPHY], skirt])
         warnings.append(
-            f"{pit[0].name} runs up into the air, and out past the edge of {topography[0].name}. "
-            "There the ground is carried on level from that edge."
+            Message(
+                "{file} runs up into the air, and out past the edge of {topography}. There the ground is carried "
+                "on level from that edge.",
+                file=pit[0].name,
+                topography=topography[0].name,
+            )
         )
     alone = {s: _index({s: corners[s]}) for s in (TOPOGRAPHY, PIT) if s in corners and len(sources) > 1}
     in_place = _index({surface: corners[surface] for surface in alone}) if alone and dumps else None
@@ -72,8 +77,16 @@ def build_ground(pit: Given | None, topography: Given | None, dumps: Sequence[Gi
         if holes:
             x, y, _ = holes[np.argmax(areas)].mean(axis=(0, 1)) + shift
             warnings.append(
-                f"{path.name} has {len(holes)} hole(s), the largest of {max(areas):.0f} m² at {x:.0f}, {y:.0f}. "
-                f"They are spanned straight, and a wall with a hole over {SMALL_HOLE:.0f} m² is never reported as ok."
+                Message(
+                    "{file} has {count} hole(s), the largest of {area:.0f} m² at {x:.0f}, {y:.0f}. They are spanned "
+                    "straight, and a wall with a hole over {small:.0f} m² is never reported as ok.",
+                    file=path.name,
+                    count=len(holes),
+                    area=max(areas),
+                    x=x,
+                    y=y,
+                    small=SMALL_HOLE,
+                )
             )
     if not topography:
         warnings.append("There is no topography, so beyond the edge of the surfaces the ground is taken as level.")
@@ -146,27 +159,38 @@ def _against(
             f"{path} lies wholly {'above' if surface == PIT else 'below'} {under_path}, so it changes nothing. "
             "Check the levels, and that the files are not swapped."
         )
-    warnings = []
+    warnings: list[str] = []
     if outside.mean() > 0.01 and should_cover:
         warnings.append(
-            f"{under_path.name} does not reach {outside.mean():.0%} of the points of {path.name}. "
-            "There that surface is taken as it is, and the ground beyond it as level."
+            Message(
+                "{under} does not reach {share:.0%} of the points of {file}. There that surface is taken as it "
+                "is, and the ground beyond it as level.",
+                under=under_path.name,
+                share=outside.mean(),
+                file=path.name,
+            )
         )
     if outside.any() and surface != PIT:
         warnings.append(_footing(path))
     step = np.nan_to_num(-above[rim] if surface == PIT else above[rim]).max(initial=0.0)
     if step > RIM_TOLERANCE:
         warnings.append(
-            f"The edge of {path.name} stops up to {step:.1f} m {'below' if surface == PIT else 'above'} the "
-            "ground. The gap is analysed as a vertical face; extend the design until it meets the ground."
+            Message(
+                "The edge of {file} stops up to {step:.1f} m {side} the ground. The gap is analysed as a vertical "
+                "face; extend the design until it meets the ground.",
+                file=path.name,
+                step=step,
+                side=Message("below" if surface == PIT else "above"),
+            )
         )
     return warnings
 
 
 def _footing(dump: Source) -> str:
-    return (
-        f"Where no other surface lies under {dump.name}, it is taken to stand on its own underside if it is a solid, "
-        "and otherwise on level ground at its lowest point."
+    return Message(
+        "Where no other surface lies under {file}, it is taken to stand on its own underside if it is a "
+        "solid, and otherwise on level ground at its lowest point.",
+        file=dump.name,
     )
 
 

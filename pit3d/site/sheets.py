@@ -9,6 +9,7 @@ from pit3d.io.mesh import Mesh
 from pit3d.io.source import Source
 from pit3d.runtime.arrays import Flags, Floats
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 from pit3d.site.cut import crossed_segments, cut
 from pit3d.site.index import TOPOGRAPHY, Index, build_index, sample
 from pit3d.solvers.segments import simplify
@@ -79,10 +80,19 @@ class Sheet:
                 f"{self.key}: {self.path} does not cover {share:.0%} of the pit's wall, "
                 f"within {_box(wall[missed & in_pit])}. Extend it, or add beyond = {choices}."
             )
-        taken = "the layer is absent" if self.beyond == "absent" else "it is carried on level"
-        return [f"{self.path.name} does not reach the wall within {_box(wall[missed])}. There {taken}."]
+        taken = Message("the layer is absent") if self.beyond == "absent" else Message("it is carried on level")
+        return [
+            Message(
+                "{file} does not reach the wall within {box}. There {taken}.",
+                file=self.path.name,
+                box=_box(wall[missed]),
+                taken=taken,
+            )
+        ]
 
 
 def _box(points: Floats) -> str:
     (west, south), (east, north) = points.min(axis=0)[:2], points.max(axis=0)[:2]
-    return f"x {west:.0f} to {east:.0f}, y {south:.0f} to {north:.0f}"
+    return Message(
+        "x {west:.0f} to {east:.0f}, y {south:.0f} to {north:.0f}", west=west, east=east, south=south, north=north
+    )

@@ -11,6 +11,7 @@ from pit3d.analysis.corrections.radius import toe_radius
 from pit3d.analysis.corrections.side_restraint import parallel_profiles
 from pit3d.analysis.criteria.verdict import NOSE, Outcome
 from pit3d.runtime.memory import correcting
+from pit3d.runtime.messages import Message
 from pit3d.search.family import Family, Subset
 from pit3d.search.optimiser import ALONG_JOINTS, PART, share_in
 from pit3d.search.scales import WallProblem
@@ -35,7 +36,10 @@ def corrected(outcome: Outcome, problem: WallProblem, family: Family, least_dip:
     parallels = parallel_profiles(problem, family, slide, method, least_dip)
     beside = [_by_method(family, slide, other) for other in others]
     missing = sum(not profile.n > 0 for profile in parallels)
-    notes = {NOSE: curved.is_nose, f"n_avg_w lacks {missing} of {len(parallels)} profiles": missing > 0}
+    notes = {
+        NOSE: curved.is_nose,
+        Message("n_avg_w lacks {missing} of {count} profiles", missing=missing, count=len(parallels)): missing > 0,
+    }
     return replace(
         outcome,
         curvature=curved,

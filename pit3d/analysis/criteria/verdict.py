@@ -10,6 +10,7 @@ import numpy as np
 from pit3d.analysis.corrections.curvature import Curvature
 from pit3d.analysis.corrections.side_restraint import Parallel, weighted_factor
 from pit3d.analysis.criteria.mechanism import BEARING, Mechanism, mechanism
+from pit3d.runtime.messages import Message
 from pit3d.search.demands import Class
 from pit3d.search.family import BEYOND, Family, Stretch
 from pit3d.search.length import reaches_end
@@ -127,7 +128,7 @@ def judge(section: Section, problem: WallProblem, family: Family, slide: Slide) 
         CHIP: _is_chip(section, family, slide, moves),
         NOSE: section.is_nose,
         LOADED: is_loaded,
-        f"{deciding} has no solution here": NAMES[slide.method] != deciding,
+        Message("{method} has no solution here", method=deciding): NAMES[slide.method] != deciding,
         "reaches the end of the section": family.scale != "bench" and reaches_end(family, slide),
     }
     start, end = slide.nodes[[0, -1], 0].tolist()

@@ -20,6 +20,7 @@ from pit3d.analysis.joints.rigid_blocks import Blocks, Joint, Solver, mechanisms
 from pit3d.analysis.probability.slides import chance_of, judged, sampled_strengths, samples_of
 from pit3d.project.required import allowed_failed_share
 from pit3d.runtime.arrays import Floats
+from pit3d.runtime.messages import Message
 from pit3d.search.scales import SCALES, WallProblem
 from pit3d.search.slide import NO_CIRCLE, solve_surface
 from pit3d.sections.walls import Face
@@ -128,7 +129,12 @@ def _outcome(exposure: Exposure, found: _Found, i: int) -> Outcome:
     site = exposure.problem.site
     rock = found.rock._replace(slopes=found.rock.slopes.take(np.array([i])))
     n, height, behind, rise = (float(np.broadcast_to(values, found.blocks.n.shape)[i]) for values in found.blocks)
-    sets = f"set{'s' * (len(found.sets) > 1)} {' + '.join(str(k + 1) for k in found.sets)}"
+    first, *others = (k + 1 for k in found.sets)
+    sets = (
+        Message("sets {first} + {second}", first=first, second=others[0])
+        if others
+        else Message("set {number}", number=first)
+    )
     outcome = _as_outcome(exposure, rock, found.mode, n, height, behind, rise, (sets,))
     if (samples := samples_of(site)) is None:
         return outcome
@@ -207,7 +213,9 @@ def _faces(exposure: Exposure, rock: Rock, found: Sequence[_Found]) -> Iterator[
             )
             falls = key_blocks(rock.sets, bench)
         if falls and falls.failed_share > allowed:
-            note = f"{falls.failed_share:.0%} of the crest falls where {allowed:.0%} may"
+            note = Message(
+                "{share:.0%} of the crest falls where {allowed:.0%} may", share=falls.failed_share, allowed=allowed
+            )
             alone, height = rock._replace(slopes=slopes.take(own[:1])), min(falls.height, slopes.height[i])
             outcome = _as_outcome(exposure, alone, "key blocks", falls.n, height, falls.break_back, height, (note,))
         angle, direction = float(slopes.angle[i]), float(slopes.dip_direction[i])

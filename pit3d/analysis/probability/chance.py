@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pit3d.runtime.arrays import Floats
+from pit3d.runtime.messages import Message
 
 Z_95 = 1.959964
 UNSETTLED = "more samples may change the verdict"
@@ -50,7 +51,9 @@ class Chance:
     @property
     def notes(self) -> tuple[str, ...]:
         found = {
-            f"fails in {self.probability:.1%} of samples where {self.allowed:.0%} may": self.margin < 1,
+            Message(
+                "fails in {share:.1%} of samples where {allowed:.0%} may", share=self.probability, allowed=self.allowed
+            ): self.margin < 1,
             UNSETTLED: self.low <= self.allowed < self.high,
         }
         return tuple(note for note, applies in found.items() if applies)

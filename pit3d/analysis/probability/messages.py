@@ -6,6 +6,7 @@ from pit3d.analysis.probability.chance import UNSETTLED
 from pit3d.analysis.probability.slides import samples_of
 from pit3d.io.table import Table, records
 from pit3d.project.required import probabilistic_limits
+from pit3d.runtime.messages import Message
 from pit3d.site.model import Site
 
 SEARCHES = {
@@ -21,9 +22,13 @@ def assumptions(site: Site) -> list[str]:
         return []
     settings, names = samples.settings, ", ".join(variable.name for variable in samples.scores)
     return [
-        f"The probability of failure is the share of {settings.samples} samples (seed {settings.seed}) in which the "
-        "plane factor is below 1. In a sample, each property has one value all over the site.",
-        *([f"These vary: {names}. All else is taken as certain."] if names else []),
+        Message(
+            "The probability of failure is the share of {count} samples (seed {seed}) in which the plane "
+            "factor is below 1. In a sample, each property has one value all over the site.",
+            count=settings.samples,
+            seed=settings.seed,
+        ),
+        *([Message("These vary: {names}. All else is taken as certain.", names=names)] if names else []),
         SEARCHES[settings.searches],
     ]
 
@@ -33,7 +38,10 @@ def warnings(site: Site, tables: dict[str, Table]) -> list[str]:
 
 
 def too_narrow(names: str) -> str:
-    return f"The deviation of {names} is under 0.5% of its mean. An sd is in kPa, kN/m³ or degrees. Is that meant?"
+    return Message(
+        "The deviation of {names} is under 0.5% of its mean. An sd is in kPa, kN/m³ or degrees. Is that meant?",
+        names=names,
+    )
 
 
 def _of_samples(site: Site, tables: dict[str, Table]) -> list[str]:
@@ -62,23 +70,34 @@ def _of_samples(site: Site, tables: dict[str, Table]) -> list[str]:
     unsettled = (np.char.find(slides["notes"], UNSETTLED) >= 0) & (slides["status"] == "ok")
     if sections := np.unique(slides["section"][unsettled]).tolist():
         found.append(
-            f"Section(s) {' '.join(map(str, sections))} pass within the sampling error of the allowed probability. "
-            "Raise probability.samples to settle them."
+            Message(
+                "Section(s) {sections} pass within the sampling error of the allowed probability. Raise "
+                "probability.samples to settle them.",
+                sections=" ".join(map(str, sections)),
+            )
         )
     return found
 
 
 def _of_failures(tables: dict[str, Table]) -> list[str]:
-    found = []
+    found: list[str] = []
     for failure in records(tables.get("failures", {})):
         if failure["n_project"] > STANDS:
             found.append(
-                f"{failure['failure']} failed, yet the project's strength of {failure['material']} gives it "
-                f"n = {failure['n_project']:.2f}. Walls in that material may be shown as safer than they are."
+                Message(
+                    "{failure} failed, yet the project's strength of {material} gives it n = {n:.2f}. Walls in that "
+                    "material may be shown as safer than they are.",
+                    failure=failure["failure"],
+                    material=failure["material"],
+                    n=failure["n_project"],
+                )
             )
     for fit in records(tables.get("back_analysis", {})):
         if fit["doubtful"]:
             found.append(
-                f"The failures in {fit['material']} do not settle its cohesion and friction angle. See their curves."
+                Message(
+                    "The failures in {material} do not settle its cohesion and friction angle. See their curves.",
+                    material=fit["material"],
+                )
             )
     return found

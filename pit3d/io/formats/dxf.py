@@ -22,6 +22,7 @@ from pit3d.io.meshing.faces import CUT_SHORT, EXPORT_AGAIN, Faces
 from pit3d.io.meshing.parts import KINDS
 from pit3d.io.text import decode, read_bytes
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 
 # With no handler, Python prints ezdxf's remarks on styles and handles to standard error.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -100,7 +101,14 @@ def read(path: Path) -> list[Faces]:
     except Exception as error:  # ezdxf meets damage with many kinds of exception
         reason = " ".join(str(error).split()).rstrip(".")[:120] or "it ends too soon"
         raise InputError(f"{path}: not a readable DXF file ({reason}). {CUT_SHORT}") from error
-    left_out = (f"{path.name} also holds {_listed(unread)}, left out: only {_FORMS} entities are read.",) * bool(unread)
+    left_out = (
+        Message(
+            "{file} also holds {unread}, left out: only {read} entities are read.",
+            file=path.name,
+            unread=_listed(unread),
+            read=_FORMS,
+        ),
+    ) * bool(unread)
     kinds = [own.faces(scanned if kind == "faces" else NOTHING, left_out) for kind, own in found.items()]
     if not any(len(faces.sizes) for faces in kinds):
         raise InputError(

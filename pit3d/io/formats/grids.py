@@ -14,6 +14,7 @@ from pit3d.io.meshing.grids import grid_faces
 from pit3d.io.text import decode, read_bytes
 from pit3d.runtime.arrays import Floats
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 
 _NO_DATA = (-9999.0, -32767.0, -32768.0, -99999.0)  # often used without being declared
 _PERHAPS_NO_DATA, _FAR_BELOW = (-999.0, -99.0, 0.0), 50.0  # these are, if they lie this many metres under all else
@@ -64,8 +65,13 @@ def _faces(x: Floats, y: Floats, levels: Floats, path: Path) -> Faces:
         if marked.any() and mark + _FAR_BELOW < np.fmin.reduce(levels[~marked], initial=np.inf) < np.inf:
             levels[marked] = np.nan
             warned.append(
-                f"{path.name} has {marked.sum():,} cells at level {mark:g}, far below the rest. "
-                "They are taken as having no data."
+                Message(
+                    "{file} has {count:,} cells at level {level:g}, far below the rest. They are taken as having no "
+                    "data.",
+                    file=path.name,
+                    count=marked.sum(),
+                    level=mark,
+                )
             )
     return replace(grid_faces(np.dstack([x, y, levels]), path), warnings=tuple(warned))
 

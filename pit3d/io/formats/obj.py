@@ -9,6 +9,7 @@ import numpy as np
 from pit3d.io.meshing.faces import Faces
 from pit3d.io.text import read_text
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 
 _SKIPPED = {"vt", "vn", "vp", "vc", "p", "l", "s", "mg", "mtllib", "usemtl", "maplib", "usemap", "lod"}
 _SKIPPED |= {"bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj", "ctech", "stech"}
@@ -86,4 +87,8 @@ def _ending_warnings(text: str, corners: "array[int]", vertex_count: int, path: 
     """OBJ has no count and no end mark, so a cut between faces can only be suspected."""
     if text.endswith("\n") or len(set(corners)) >= vertex_count:
         return ()
-    return (f"{path.name} may be cut short: its last line is not ended, and some vertices belong to no face.",)
+    return (
+        Message(
+            "{file} may be cut short: its last line is not ended, and some vertices belong to no face.", file=path.name
+        ),
+    )

@@ -12,6 +12,7 @@ from pit3d.io.mesh import edge_keys
 from pit3d.io.meshing.faces import Faces
 from pit3d.runtime.arrays import Floats, Ints
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message, listing
 
 SAME_PLACE, SAME_LEVEL = 1e-3, 0.5  # m
 MOST_POINTS = 1_500_000  # a denser cloud is thinned
@@ -85,22 +86,34 @@ def through_strings(strings: Faces, name: object, is_chosen: bool) -> Faces:
         if gap > max(FAR_FROM_ZERO, 2 * relief) and relief > 1:
             ends = ends[~at_zero]
             warnings.append(
-                f"{name} has {at_zero.sum():,} lines at level 0, far from the rest. They are left out as drawing; "
-                'layer = "*" keeps them.'
+                Message(
+                    "{file} has {count:,} lines at level 0, far from the rest. They are left out as drawing; layer = "
+                    '"*" keeps them.',
+                    file=name,
+                    count=at_zero.sum(),
+                )
             )
         elif gap > 10 and not shapely.contains_xy(shapely.multipoints(rest).convex_hull, *ends[at_zero, 0, :2].T).all():
             warnings.append(
-                f"{name} has lines at level 0 outside the rest. They are taken as ground; "
-                "if they are drawing, choose the others with `layer`."
+                Message(
+                    "{file} has lines at level 0 outside the rest. They are taken as ground; if they are drawing, "
+                    "choose the others with `layer`.",
+                    file=name,
+                )
             )
     points, segments, clashes = _noded(ends)
     if len(clashes):
         x, y, _ = clashes[0]
-        where = f"{name} has strings that meet in plan at different levels, "
-        where += f"at {len(clashes):,} place(s) such as {x:.0f}, {y:.0f}."
+        where = Message(
+            "{file} has strings that meet in plan at different levels, at {count:,} place(s) such as {x:.0f}, {y:.0f}.",
+            file=name,
+            count=len(clashes),
+            x=x,
+            y=y,
+        )
         if len(clashes) > 0.05 * len(points):
             raise InputError(f"{where} Choose one design's strings with `layer`; a vertical face needs triangles.")
-        warnings.append(f"{where} The surface there takes one of them.")
+        warnings.append(listing([where, Message("The surface there takes one of them.")], " "))
     outlines = shapely.get_parts(shapely.polygonize(shapely.linestrings(points[segments, :2])))
     for attempt in range(14):
         triangles = _triangles(points, name).simplices.astype(np.int64)
@@ -112,7 +125,13 @@ def through_strings(strings: Faces, name: object, is_chosen: bool) -> Faces:
         points = np.vstack([points, (points[a] + points[b]) / 2])
         segments = np.vstack([segments[~missing], np.c_[a, middles], np.c_[middles, b]])
     if missing.any():
-        warnings.append(f"{missing.sum():,} segments of {name} lie too close to others to be kept as edges.")
+        warnings.append(
+            Message(
+                "{count:,} segments of {file} lie too close to others to be kept as edges.",
+                count=missing.sum(),
+                file=name,
+            )
+        )
     inside = shapely.union_all(outlines)
     if shapely.contains_xy(inside.buffer(0.01), *points[:, :2].T).mean() > 0.98:
         triangles = triangles[shapely.contains_xy(inside, *points[triangles, :2].mean(axis=1).T)]

@@ -11,13 +11,12 @@ import jinja2
 import numpy as np
 import PIL.Image
 
-from pit3d.io.table import Record, record, records, run_of
+from pit3d.io.table import Record, Table, record, records, run_of, take
+from pit3d.output.report import cross_checks
 from pit3d.output.report.drawings import SectionDrawings, plan_overlay, round_the_wall
 from pit3d.output.report.language import Translator
 from pit3d.output.report.mesh import wall_mesh
-from pit3d.output.report.parts import cross_checks as opinions
-from pit3d.output.report.parts import joints as structure
-from pit3d.output.report.parts import probability, weathering
+from pit3d.output.report.parts import parts as optional_parts
 from pit3d.output.view import style
 from pit3d.output.view.coarse import Shown, shown_ground
 from pit3d.output.view.materials import describe
@@ -26,7 +25,8 @@ from pit3d.project.materials import Material
 from pit3d.results.store import ENOUGH_COVERAGE, Results
 from pit3d.results.summary import all_clear, failing_overall, sectors_of, slide_ranks, weakest_places
 from pit3d.runtime.arrays import Ints
-from pit3d.runtime.numbers import figure, floored
+from pit3d.runtime.numbers import figure, floored, percent
+from pit3d.site.index import PIT
 
 MOST_DRAWN = 12  # sectors; the rest are in the table, and a click away
 
@@ -35,7 +35,7 @@ def write_report(
     path: Path, results: Results, language: str, image: Ints | None = None, ground: Shown | None = None
 ) -> None:
     """`image` and `ground` are the `plan_image` and the `shown_ground`, if those have been made already."""
-    tables, words = results.tables, Translator(language)
+    tables, words = results.tables, Translator(language, results.messages)
     colouring, drawings = style.by_factor(results, style.Choice()), SectionDrawings(results)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("pit3d.output.report", "."),
@@ -44,8 +44,8 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"_": words, "colours": style}
-    environment.filters |= {"factor": floored, "number": _number, "place": words.place}
+    environment.globals |= {"_": words, "colours": style, "records": records}
+    environment.filters |= {"factor": floored, "number": _number, "percent": percent, "place": words.place}
     section = environment.get_template("section.html")
 
     def page(number: int, slide: int) -> str:
@@ -87,10 +87,10 @@ def write_report(
         plan_image=_jpeg(plan_image(results, colouring.colours) if image is None else image),
         charts=round_the_wall(results),
         other_plans=[(other, _jpeg(plan_image(results, other.colours), 2)) for other in others],
-        opinions=opinions.context(results, words),
-        structure=structure.context(results, words),
-        probability=probability.context(results, words),
-        weathering=weathering.context(results, words),
+        opinions=cross_checks.context(results, words),
+        danger_zones=_danger_zones(tables["sections"]),
+        parts=optional_parts(results, words),
+        has_sized_berms="berm_needed" in tables["sections"] and (tables["sections"]["zone"] == PIT).any(),
         inputs=[row | {"name": Path(row["path"]).name} for row in records(tables["inputs"])],
         materials=_materials(results),
         settings=json.dumps(results.project, ensure_ascii=False),
@@ -106,6 +106,13 @@ def write_report(
 
 def _number(value: float, decimals: int = 0) -> str:
     return figure(value, decimals).replace(",", "\u202f")
+
+
+def _danger_zones(sections: Table) -> list[tuple[int, float, float]]:
+    """For each dump: its number, and the least and greatest width in m of the zone behind its crest."""
+    dumps = take(sections, np.isfinite(sections["danger_zone"]))
+    widths = {zone: dumps["danger_zone"][dumps["zone"] == zone] for zone in np.unique(dumps["zone"]).tolist()}
+    return [(zone - PIT, own.min(), own.max()) for zone, own in widths.items()]
 
 
 def _materials(results: Results) -> list[Record]:

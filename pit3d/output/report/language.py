@@ -1,64 +1,54 @@
 """The report's words in another language.
 
-A catalogue maps English sentences to their translations. In one, {} stands for a name or a number, which is kept as it
-is, and {*} for a phrase or a list of phrases, which are translated in turn. What it lacks stays in English.
+The translations are gettext catalogues named after their language, as `ru.po`. The report has one, and so has each
+optional analysis in its own folder. What they lack stays in English.
 """
 
-import functools
-import re
-import tomllib
-from importlib import resources
+from collections.abc import Mapping
+from pathlib import Path
 
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 
 LANGUAGES = ("en", "ru")
-_GAP = re.compile(r"(\{\*?\})")
+PACKAGE = Path(__file__).parents[2]
+
+
+def catalogue(language: str) -> dict[str, str]:
+    """The translation of each English template."""
+    if language == "en":
+        return {}
+    from babel.messages.pofile import read_po
+
+    found: dict[str, str] = {}
+    for path in sorted(PACKAGE.rglob(f"{language}.po")):
+        with path.open("rb") as file:
+            found |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
+    return found
 
 
 class Translator:
-    def __init__(self, language: str) -> None:
+    def __init__(self, language: str, stored: Mapping[str, Message] | None = None) -> None:
+        """`stored` has a run's messages by their English, for the text that comes from its result file."""
         if language not in LANGUAGES:
             raise InputError(f"--language {language}: choose one of {', '.join(LANGUAGES)}.")
-        self.catalogue: dict[str, str] = {}
-        for source in (
-            sorted((resources.files("pit3d.output.report") / language).iterdir(), key=str) if language != "en" else ()
-        ):
-            self.catalogue |= tomllib.loads(source.read_text("utf-8"))
-
-    @functools.cached_property
-    def _patterns(self) -> list[tuple[re.Pattern[str], list[str], str]]:
-        """The most wordy first, since a short one might match it too."""
-        patterns = []
-        for english in sorted(filter(_GAP.search, self.catalogue), key=len, reverse=True):
-            parts = _GAP.split(english)
-            pattern = re.compile("(.+?)".join(map(re.escape, parts[::2])), re.DOTALL)
-            patterns.append((pattern, parts[1::2], self.catalogue[english]))
-        return patterns
+        self.catalogue, self.stored = catalogue(language), stored or {}
 
     def __call__(self, english: str, *values: object) -> str:
-        """A sentence of the report's own, with `values` for its gaps; or with none, any that a run has stored."""
-        if values or english in self.catalogue:
-            return self.catalogue.get(english, english).format(*values)
-        for pattern, gaps, translation in self._patterns:
-            if match := pattern.fullmatch(english):
-                pairs = zip(gaps, match.groups(), strict=True)
-                return translation.format(*(text if gap == "{}" else self.phrases(text) for gap, text in pairs))
-        return english
+        """A Message, a run's stored text, or a label of the report's own with `values` for its gaps."""
+        if values:
+            return self._look_up(english).format(*values)
+        message = english if isinstance(english, Message) else self.stored.get(english)
+        return self._look_up(english) if message is None else message.translated(self._look_up)
 
-    def phrases(self, english: str) -> str:
-        if english in self.catalogue:
-            return self.catalogue[english]
-        return "".join(
-            self._phrase(part) for part in re.split(r"(, (?!as a)|; | or (?=\d)| and (?=lake|water))", english)
-        )
-
-    def _phrase(self, english: str) -> str:
-        if english[:1].isupper() and self(english) == english:  # it may only start a sentence
-            lower = english[0].lower() + english[1:]
-            return found[0].upper() + found[1:] if (found := self(lower)) != lower else english
-        return self(english)
+    def each(self, english: str, separator: str) -> str:
+        """A stored list, item by item."""
+        return separator.join(map(self, english.split(separator)))
 
     def place(self, name: str) -> str:
-        """A sector's name."""
-        named = re.sub(r"\b[NESW]{1,2}\b|all round|wall|dump|slope", lambda word: self(word[0]), name)
-        return named.replace(" to ", self(" to "))
+        """A sector's name, as "N-NE wall 390 to 645", word by word."""
+        words = name.replace("all round", self("all round")).split(" ")
+        return " ".join(self.each(word, "-") for word in words).replace(" to ", self(" to "))
+
+    def _look_up(self, template: str) -> str:
+        return self.catalogue.get(template, template)

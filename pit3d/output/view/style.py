@@ -19,6 +19,7 @@ from pit3d.results.summary import (
 )
 from pit3d.runtime.arrays import Flags, Floats, Ints
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 from pit3d.runtime.numbers import floored, percent
 
 FACTORS = ("margin", "n", "n_curved", "n_avg_w")
@@ -129,7 +130,7 @@ def by_factor(results: Results, choice: Choice) -> Colouring:
         palette(CLASSES)[cell_classes(results, choice)],
         (*LEGEND[:-1], (LEGEND[-1][0], NO_VALUE)) if only else LEGEND,
         legend_title(results, choice.field),
-        headline(results) + f". Showing only {only}" * bool(only),
+        f"{headline(results)}. Showing only {only}" if only else headline(results),
         small_print(results),
         labels(results),
         float(results.tables["rows"]["azimuth"][ranking(results.tables["rows"])[0]]),
@@ -147,7 +148,7 @@ def _by_field(results: Results, values: Floats, field: Field) -> Colouring:
 def legend_title(results: Results, field: str) -> str:
     if field == "margin":
         field = "n_curved" if results.settings["analysis"]["verdict"] == "curved" else "n"
-    return f"{field} / required"
+    return Message("{factor} / required", factor=field)
 
 
 def small_print(results: Results) -> str:

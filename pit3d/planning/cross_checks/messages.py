@@ -4,6 +4,7 @@ import numpy as np
 
 from pit3d.io.table import Table, records
 from pit3d.runtime.arrays import Flags
+from pit3d.runtime.messages import Message
 
 TOLERANCE = 0.10
 IN_THREE_DIMENSIONS = ("n_curved", "n_avg_w", "bishop_3d", "janbu_3d", "fe_ssr_round")
@@ -20,7 +21,10 @@ STALE = "The columns need the run's own input files, which have changed or gone.
 
 
 def block_is_worse(mechanism: str) -> str:
-    return f"The worst here is a rigid block ({mechanism}), which none of these methods models."
+    return Message(
+        "The worst here is a rigid block ({mechanism}), which none of these methods models.",
+        mechanism=Message(mechanism),
+    )
 
 
 def overruled(opinions: Table) -> Flags:
@@ -44,11 +48,16 @@ def findings(opinions: Table) -> list[str]:
     fails = named(overruled(opinions)[1:].tolist())
     silent = named([not row["n"] > 0 for row in others])
     found = {
-        f"The methods disagree: n is over 10% lower by {lower}. Do not rely on the higher factors.": lower,
-        f"The methods disagree: n is over 10% higher by {higher}.": higher,
-        f"The methods disagree: n is over 10% higher by {sides}, which count on the ground to each side.": sides,
-        f"The run's n passes, but the wall is weak by {fails}.": fails,
-        f"There is no answer by {silent}.": silent,
+        Message(
+            "The methods disagree: n is over 10% lower by {methods}. Do not rely on the higher factors.", methods=lower
+        ): lower,
+        Message("The methods disagree: n is over 10% higher by {methods}.", methods=higher): higher,
+        Message(
+            "The methods disagree: n is over 10% higher by {methods}, which count on the ground to each side.",
+            methods=sides,
+        ): sides,
+        Message("The run's n passes, but the wall is weak by {methods}.", methods=fails): fails,
+        Message("There is no answer by {methods}.", methods=silent): silent,
         "The methods that answer agree with the run's n within 10%.": own["n"] > 0 and not any(differ),
     }
     return [sentence for sentence, applies in found.items() if applies]

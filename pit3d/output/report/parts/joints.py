@@ -1,4 +1,4 @@
-"""The report's part on joints, berms and dump crests."""
+"""The report's part on joints and berms."""
 
 import math
 
@@ -17,16 +17,9 @@ MOST_NETS = 24
 
 
 def context(results: Results, words: Translator) -> Record:
-    """For structure.html."""
-    sections = results.tables["sections"]
-    dumps = take(sections, np.isfinite(sections["danger_zone"]))
     return {
-        "sides": _sides(results) if "berm_needed" in sections else [],
+        "sides": _sides(results) if "berm_needed" in results.tables["sections"] else [],
         "nets": _nets(results, words),
-        "dumps": [
-            (zone - 1, *np.quantile(dumps["danger_zone"][dumps["zone"] == zone], (0, 1)))
-            for zone in np.unique(dumps["zone"]).tolist()
-        ],
     }
 
 

@@ -11,7 +11,6 @@ MOST_SECTIONS, MOST_PLOTS = 5, 4
 
 
 def context(results: Results, words: Translator) -> Record:
-    """For probability.html."""
     tables = results.tables
     found = _sampling(tables, words) if "sensitivity" in tables else {"places": []}
     return found | {"fits": _back_analyses(tables, words) if "back_analysis" in tables else []}

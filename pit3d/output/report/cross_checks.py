@@ -11,7 +11,7 @@ from pit3d.runtime.numbers import floored
 
 
 def context(results: Results, words: Translator) -> list[Record]:
-    """For opinions.html: the slides that have been checked, worst first."""
+    """The slides that have been checked, worst first."""
     tables = results.tables
     if "opinions" not in tables:
         return []

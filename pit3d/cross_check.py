@@ -57,7 +57,7 @@ def verified(
     spheres: bool,
     progress: Progress | None,
 ) -> tuple[Results, list[int]]:
-    """And the slides that were checked."""
+    """What `verify` returns, and the numbers of the slides that were checked."""
     if any(isinstance(names, str | int) for names in (sectors, sections, methods)):
         raise InputError("sectors, sections and methods are lists. Put even one in square brackets.")
     if (unknown := [name for name in methods if name not in CHECKS]) or not methods or worst < 1:
@@ -99,7 +99,7 @@ def _columns(place: Place, site: Site | None, spheres: bool) -> Iterator[Opinion
 
 
 def _store(tables: dict[str, Table], place: Place, opinions: list[Opinion]) -> None:
-    """They take the place of earlier ones on the same slide by the same methods."""
+    """Add a place's opinions to the tables, in place of earlier ones on the same slide by the same methods."""
     slide = place.slide
     differences = [opinion.n / slide["n"] - 1 for opinion in opinions]
     parts: dict[str, list[Table]] = {name: [] for name in TABLES}

@@ -66,7 +66,7 @@ def not_solved(site: Site, section: Section, note: str) -> SectionAnalysis:
 
 
 def _deciding_slides(judge: Judge, problems: Sequence[tuple[WallProblem, Critical]]) -> list[Found]:
-    """In each scenario, what decides every bench and each larger scale; then any slide that governs elsewhere."""
+    """The slides that decide every bench and each larger scale, in each scenario; then any that govern elsewhere."""
     found: list[Found] = []
     larger: list[Found] = []
     for problem, critical in problems:
@@ -87,7 +87,7 @@ def _deciding_slides(judge: Judge, problems: Sequence[tuple[WallProblem, Critica
 
 
 def _worth_keeping(deciding: Sequence[Found]) -> list[Found]:
-    """Without the slides that say nothing new: one before them reaches as far, and has no more margin."""
+    """Drop each slide for which an earlier one already reaches as far and has no more margin."""
     kept: list[Found] = []
     for own in deciding:
         (start, end), rank = own.outcome.reach, own.outcome.rank
@@ -156,7 +156,10 @@ def _governing(outcomes: list[Outcome]) -> set[int]:
 
 
 def _crosses_hole(site: Site, section: Section) -> bool:
-    """Or ends in one, as at the edge of a lake, where the wall may go on down unseen."""
+    """Whether the wall crosses a hole in its surface, or ends in one.
+
+    At the edge of a lake it may go on down unseen.
+    """
     if not site.ground.guessed.any():
         return False
     slope = section.wall.slope

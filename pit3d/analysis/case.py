@@ -74,7 +74,7 @@ def solved_section(
     elements: int | None,
     radius: float | None,
 ) -> tuple[SectionResult, "tuple[Reduction, int] | None"]:
-    """And for a strength reduction, its mesh and that mesh's sign."""
+    """What `solve_section` returns, and for a strength reduction also its mesh and the sign of the side that fails."""
     if method != "fe_ssr" and (elements, radius) != (None, None):
         raise InputError("elements and radius are for the method fe_ssr. Choose that, or leave them out.")
     if radius is not None and not 0 < radius < math.inf:

@@ -31,7 +31,7 @@ LEAST_HEAD = 0.5  # m above the ground; less is the roughness of the two surface
 
 
 def warnings(site: Site, survey: Survey, walls: Sequence[Wall], interiors: Collection[Interior]) -> list[str]:
-    """`walls` are those of the sections, and `interiors` what lies under them in each scenario."""
+    """A warning for each rule that the inputs break. `interiors` is what lies under the sections' `walls`."""
     project, slope = site.project, max((wall.slope for wall in walls), key=lambda own: own.height)
     present = np.unique(np.concatenate([interior.layers["material"].ravel() for interior in interiors]))
     fills = {dump.material for dump in project.surfaces.dumps}

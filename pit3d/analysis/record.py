@@ -12,8 +12,10 @@ from pit3d.sections.survey import Section
 
 @dataclass(frozen=True)
 class SectionAnalysis:
-    """`outcomes` has, in each scenario, what decides every bench and each larger scale. Then come the slides that
-    govern other parts of the wall, and last any that an extension adds.
+    """One section's outcomes, and the ground that they were found in.
+
+    `outcomes` has, in each scenario, what decides every bench and each larger scale. Then come the slides that govern
+    other parts of the wall, and last any that an extension adds.
     """
 
     section: Section

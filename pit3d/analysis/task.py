@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from pit3d.analysis.analyse import FAILED, analyse, not_solved
+from pit3d.analysis.limit_angles.angles import LimitAngles
 from pit3d.analysis.limit_angles.benches import Bench
 from pit3d.analysis.limit_angles.find import find_limits
-from pit3d.analysis.limit_angles.limits import Limits
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.runtime.compiled import is_cached
 from pit3d.runtime.errors import InputError
@@ -25,7 +25,7 @@ Answer = TypeVar("Answer")
 
 class Solved(NamedTuple):
     analysis: SectionAnalysis
-    limits: Limits
+    limits: LimitAngles
     memory: Memory  # the searches that it used
 
 
@@ -49,7 +49,7 @@ def solve(site: Site, least_dips: list[float], benches: dict[int, Bench], known:
             where = traceback.extract_tb(error.__traceback__)[-1]
             fault = f"{type(error).__name__} in {where.name}, line {where.lineno}: {str(error)[:200]}"
             note = Message(FAILED + "{fault}", fault=fault)
-            analysis, limits = not_solved(site, section, note), Limits()
+            analysis, limits = not_solved(site, section, note), LimitAngles()
     return Solved(analysis, limits, replace(memory, known={}))
 
 

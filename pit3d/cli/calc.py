@@ -84,7 +84,7 @@ def _command(function: Callable[..., Any]) -> Callable[..., None]:
 
 
 def _announcing() -> AbstractContextManager[None]:
-    """Only a calculator that has loaded numba may have to compile."""
+    """Announce any compiling inside the block. Only a calculator that has loaded numba may have to compile."""
     if "numba" not in sys.modules:
         return nullcontext()
     from pit3d.cli.console import announce_compilation
@@ -158,7 +158,7 @@ def _parsed(text: Any, hint: Any) -> object:
 
 
 def _plain(value: Any) -> Any:
-    """As JSON holds it, with None for each number that JSON has no word for."""
+    """A value as JSON holds it, with None for each number that JSON has no word for."""
     if is_dataclass(value):
         return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
     value = value.tolist() if hasattr(value, "tolist") else value

@@ -152,7 +152,7 @@ def print_opinions(results: "Results", slides: Iterable[int]) -> None:
 
 
 def print_table(title: str, rows: list[Record]) -> None:
-    """Nothing, if there are no rows. One whose status or change is bad is red."""
+    """Print rows under a title, unless there are none. A row whose status or change is bad is red."""
     if not rows:
         return
     table = Grid(box=box.SIMPLE_HEAD, pad_edge=False, padding=0, show_edge=False)

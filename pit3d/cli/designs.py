@@ -30,7 +30,10 @@ def run_designs(
     out: Path,
     run: Callable[[Project, Path, Path | None], Results],
 ) -> bool:
-    """Each may reuse the searches of the one before, and one that fails stops no other. True if all are clear."""
+    """Run several designs and summarise them.
+
+    Returns whether all are clear. Each may reuse the searches of the one before, and one that fails stops no other.
+    """
     output_folder(out)
     rows: list[Record] = []
     earlier = None

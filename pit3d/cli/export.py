@@ -73,7 +73,7 @@ def export(
 
 
 def _write(file_format: str, path: Path, results: "Results", given: dict[str, Any]) -> str:
-    """Returns what the user should know about the file."""
+    """Write the file in a format, and return what the user should know about it."""
     match file_format:
         case "slopes" | "rosette" | "mineflow" | "xlsx":
             return _write_angles(file_format, path, results, given)

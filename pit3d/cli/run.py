@@ -83,7 +83,7 @@ def run(
 
 
 def _summarise(results: "Results", out: Path) -> bool:
-    """True if all is clear."""
+    """Print a run's summary, and return whether all is clear."""
     from pit3d.cli.console import print_summary
     from pit3d.results.summary import all_clear
 

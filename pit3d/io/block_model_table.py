@@ -53,7 +53,7 @@ def read_block_table(
 
 
 def read_centres(path: Path, centres: Sequence[str] | None) -> Floats:
-    """Of a table whose other columns, and so whose code page, do not matter."""
+    """Read only the blocks' centres. The table's other columns, and so its code page, do not matter."""
     text = read_text(path, lenient=True)
     return read_numbers(path, text, *_find_header(path, text, centres))
 

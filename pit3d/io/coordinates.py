@@ -25,7 +25,10 @@ UNIT_NAMES = {
 
 
 def converted(faces: Faces, source: Source, name: str) -> Faces:
-    """In metres east, north and up. Units that the project gives take the place of any that the file states."""
+    """The faces in metres east, north and up.
+
+    Units that the project gives take the place of any that the file states.
+    """
     plan, level = (source.units,) * 2 if source.units else faces.units
     warnings = [
         Message(

@@ -110,7 +110,7 @@ def _check_header(path: Path, header: list[str], columns: dict[str, int]) -> Non
 
 
 def _body(path: Path, rows: Rows, start: int, angles: list[int]) -> dict[int, list[str]]:
-    """By their numbers in the file, the rows that are neither empty, nor units, nor the header again."""
+    """The rows that are neither empty, nor units, nor the header again, by their numbers in the file."""
     header, body = rows[start], {}
     width = max(k for k, heading in enumerate(header) if heading) + 1
     for number, row in enumerate(rows[start + 1 :], start + 2):
@@ -141,6 +141,6 @@ def _of_set(path: Path, body: dict[int, list[str]], column: int, wanted: str | N
 
 
 def _number(cell: str) -> float:
-    """NaN if it is none."""
+    """A cell's number; NaN if it has none."""
     written = re.fullmatch(r"(\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*[°º]?", cell)
     return float(written[1].replace(",", ".")) if written else math.nan

@@ -46,7 +46,10 @@ _LATIN_UNITS = {
 
 
 def read_materials(path: Path, sheet: str | None = None) -> dict[str, dict[str, Any]]:
-    """As a project file's tables, still to be validated. A column of numbers that is not known is an error."""
+    """Read a table of materials into the form that a project file has, still to be validated.
+
+    A column of numbers that is not known is an error.
+    """
     tables, is_workbook = read_tables(path, sheet)
     found = {
         name: number

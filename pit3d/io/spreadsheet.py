@@ -23,7 +23,7 @@ def read_tables(path: Path, sheet: str | None = None, most_rows: int = 10_000) -
 
 
 def _texts(text: str) -> dict[str, Rows]:
-    """By each separator that it might have."""
+    """The rows of a text, split by each separator that it might have."""
     try:
         return {d: [[f.strip() for f in row] for row in csv.reader(io.StringIO(text), delimiter=d)] for d in ";\t|,"}
     except csv.Error:

@@ -27,12 +27,12 @@ def records(table: Table) -> list[Record]:
 
 
 def json_ready(row: Record) -> Record:
-    """With None for each number that JSON has no word for."""
+    """A row with None for each number that JSON has no word for."""
     return {key: None if isinstance(value, float) and not np.isfinite(value) else value for key, value in row.items()}
 
 
 def from_records(rows: Iterable[Record], names: Sequence[str] = ()) -> Table:
-    """`names` gives the columns' order, and lets a table with no rows have them too."""
+    """A table from its rows. `names` gives the columns' order, and lets a table with no rows have them too."""
     rows = list(rows)
     return {name: np.array([row[name] for row in rows]) for name in names or (rows[0] if rows else ())}
 

@@ -83,7 +83,10 @@ def _encoding(data: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str | None:
-    """None for UTF-8, whole or damaged. Cyrillic comes in whole words, and accented Latin a letter at a time."""
+    """Guess a file's code page; None for UTF-8, whole or damaged.
+
+    Cyrillic comes in whole words, and accented Latin a letter at a time.
+    """
     if data.isascii() or data.startswith(codecs.BOM_UTF8):
         return None
     runs = [run[0] for run, _ in zip(re.finditer(rb"[\x80-\xff]+", data), range(5000), strict=False)]

@@ -37,7 +37,10 @@ def output_folder(folder: Path) -> Path:
 
 
 class RunFolder:
-    """One run at a time holds it. The system lets go of the lock when the process ends, however it ends."""
+    """A run's folder, locked against other runs.
+
+    The system lets go of the lock when the process ends, however it ends.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path, self._lock = path, filelock.FileLock(path / LOCK, timeout=0)
@@ -61,7 +64,7 @@ class RunFolder:
         self._lock.release()
 
     def earlier_searches(self) -> Searches:
-        """Those of the last whole run, and of any since that was cut short."""
+        """The searches of the last whole run here, and of any since that was cut short."""
         unfinished = read_cache(self.path / UNFINISHED)
         if (self.path / UNFINISHED).exists():  # it may end in half a record, which would hide any that follow
             with writing(self.path / UNFINISHED) as draft:
@@ -74,7 +77,10 @@ class RunFolder:
                 file.write(as_record(searches))
 
     def write(self, results: Results, searches: Sequence[Searches], renderer: Renderer) -> Results:
-        """Returns the results, with a warning added if the 3D picture could not be drawn."""
+        """Write all of a run's files.
+
+        Returns the results, with a warning added if the 3D picture could not be drawn.
+        """
         with replacing(*(self.path / file for file in FILES)) as staging:
             colouring = style.by_factor(results, style.Choice())
             image = plan_image(results, colouring.colours)

@@ -54,7 +54,10 @@ class Findings:
 
 
 def check(path: Path) -> Findings:
-    """Each step runs if what it needs is sound, whatever else is not."""
+    """Read a project and place its sections, noting every fault.
+
+    Each step runs if what it needs is sound, whatever else is not.
+    """
     found, data, folder, project = Findings(), read_toml(path), path.resolve().parent, None
     with found.noting():
         data = with_materials(data, folder)

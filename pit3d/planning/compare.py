@@ -121,7 +121,10 @@ class _Side:
         )
 
     def worst_opposite(self, sector: Record, other: "_Side") -> Record | None:
-        """Of the sector's own scale if there is one, so that the two factors need the same."""
+        """The other run's worst row in a sector's place.
+
+        It is of the sector's own scale if there is one, so that both factors are held to the same.
+        """
         slides = self.opposite(sector["sector"], other)
         slides = where(slides, scale=sector["scale"]) if sector["scale"] in slides["scale"] else slides
         return record(slides, int(np.nan_to_num(slides["margin"]).argmin())) if len(slides["n"]) else None
@@ -161,7 +164,10 @@ def _still_there(sector: Record, before: list[Record], worst_before: Record | No
 
 
 def _old_margins(old: Results, new: Results) -> Floats:
-    """From the nearest old cell: of the old wall for a wall, which may have moved by as much as it is high."""
+    """The margin of the old cell nearest to each new one.
+
+    A wall's cell takes that of the old wall, which may have moved by as much as it is high.
+    """
     from scipy.spatial import KDTree
 
     was, now = (run.points[run.triangles].mean(axis=1) * (1, 1, LEVEL_FIRST) for run in (old, new))

@@ -27,7 +27,10 @@ RESERVES = (0.15, 0.25, 0.4, 0.6, 0.9, 1.4)
 
 
 def governing_section(results: Results, sector: str) -> Record:
-    """Of a sector's high sections, that with the flattest limit. A compass point stands for that side of the pit."""
+    """The section with the flattest limit among a sector's high ones.
+
+    A compass point stands for that side of the pit.
+    """
     plan, sectors = Plan(results.tables["sections"]), records(results.tables["sectors"])
     sections = plan.sections
     if named := [row for row in sectors if sector.casefold() in (str(row["sector"]), row["name"].casefold())]:

@@ -17,7 +17,7 @@ from pit3d.solvers.slices.methods import CODES
 
 
 def reopen_site(results: Results) -> Site:
-    """Refuses files that are not the ones that the run read."""
+    """Load a run's site again. Refuses files that are not the ones that the run read."""
     site = load_site(load_project(results.project))
     for was, now in zip(records(results.tables["inputs"]), site.inputs, strict=True):
         if was["sha256"] != now.sha256:

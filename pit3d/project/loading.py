@@ -46,13 +46,13 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _as_written(quoted: re.Match[str]) -> str:
-    r"""In TOML, "pits\new.dxf" holds a line break. A path with a lone backslash is meant as it stands."""
+    """Keep the backslashes of a quoted Windows path, which TOML would read as escapes."""
     is_escaped = "\\" not in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", quoted[1])
     return quoted[0] if is_escaped else quoted[0].replace("\\", "/")
 
 
 def with_materials(data: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """With the rows of any table that `materials` or `materials.file` names, and the means of measured joints."""
+    """A project's data, with the rows of its table of materials and the means of its measured joints filled in."""
     given = data.get("materials")
     given = {"file": given} if isinstance(given, str | Path) else given
     if not (isinstance(given, dict) and isinstance(given.get("file"), str | Path)):

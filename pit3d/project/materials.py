@@ -69,7 +69,10 @@ class MassCohesion(Schema):
         return self.a or float(np.interp(self.sample_cohesion / 1000, cohesions, coefficients))
 
     def at(self, height: float) -> float:
-        """G 3.5. A slope no higher than one block has the samples' cohesion."""
+        """The cohesion in kPa of the mass in a slope of this height (G 3.5).
+
+        A slope no higher than one block has the samples' cohesion.
+        """
         loss = 1 + self.coefficient * math.log(max(height / self.block_size, 1.0))
         return (self.sample_cohesion - self.joint_cohesion) / loss + self.joint_cohesion
 
@@ -111,7 +114,7 @@ class JointSet(Schema):
 
 
 class Material(Schema):
-    """In kN/m³, kPa and degrees."""
+    """A material's weight and strength, in kN/m³, kPa and degrees."""
 
     unit_weight: UnitWeight
     cohesion: Stress | None = None

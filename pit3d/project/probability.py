@@ -15,7 +15,7 @@ Correlation = Annotated[Number, Field(gt=-1, lt=1)]
 
 
 class Spread(Schema):
-    """About the value that the project gives, which is the mean before any truncation."""
+    """The scatter of a variable about the value that the project gives, which is its mean before any truncation."""
 
     sd: NotNegative | None = None
     cv: Annotated[Number, Field(ge=0, le=3)] | None = None

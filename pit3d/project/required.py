@@ -50,7 +50,7 @@ def probabilistic_limits(rules: Required, scale: str) -> tuple[float, float] | N
 
 
 def allowed_failed_share(rules: Required) -> float:
-    """Of a bench's crest; 1 under a standard that sets no limit."""
+    """The share of a bench's crest that may fall; 1 under a standard that sets no limit."""
     if rules.standard == "guideline_probabilistic":
         is_working = rules.short_lived_benches and rules.stage != "critical"
         return max(FAILED_SHARES) if is_working else FAILED_SHARES[_STAGES.index(rules.stage)]
@@ -74,7 +74,7 @@ def _static(rules: Required, kind: str, scale: str, bench_height: float) -> floa
 
 
 def _with_seismic_force(rules: Required, kind: str, scale: str) -> float:
-    """G table 4-3."""
+    """The factor that is required under an earthquake's force (G table 4-3)."""
     critical = rules.stage == "critical"
     if kind == "pit" and scale == "bench":
         return 1.15 if critical else 1.00 if rules.short_lived_benches else 1.10

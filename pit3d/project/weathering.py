@@ -12,7 +12,7 @@ GREATEST_RATES = {1: 0.015, 2: 0.057, 3: 0.275, 4: 1.405}  # m a year, by group 
 
 
 def _scree_rows(value: object) -> object:
-    """One rate is a table of one row."""
+    """Take a single rate as a table of one row."""
     rows = [(90.0, value)] if isinstance(value, int | float) else value
     if not (isinstance(rows, list | tuple) and rows and all(isinstance(r, list | tuple) and len(r) == 2 for r in rows)):
         raise ValueError("give one rate in m³ per m² a year, or rows of [angle, rate]")

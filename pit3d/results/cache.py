@@ -22,7 +22,10 @@ _HEAD = struct.Struct("<III")  # searches, bytes and checksum
 
 @functools.cache
 def _program() -> int:
-    """Each checksum starts from this, since any other program, or processor, might round differently."""
+    """A number for this version of pit3d on this system, from which each checksum starts.
+
+    Any other program, or processor, might round differently.
+    """
     versions = [*map(metadata.version, ("numba", "numpy")), platform.system(), platform.machine()]
     return int.from_bytes(hashlib.sha256(source_digest() + " ".join(versions).encode()).digest()[:4])
 
@@ -34,7 +37,7 @@ def as_record(searches: Searches) -> bytes:
 
 
 def read_cache(path: Path) -> Searches:
-    """As much as is whole, and from this version."""
+    """Read the searches in a file, as far as it is whole and was written by this version."""
     try:
         data = path.read_bytes()
     except OSError:

@@ -87,7 +87,10 @@ def slide_case(results: Results, slide: Record) -> dict[str, Any]:
 
 
 def worst_slide(results: Results, section: str, scale: str | None, scenario: str | None, blocks: bool = True) -> Record:
-    """Of least margin; an unsolved one only if there is no other. A case cannot hold a rigid block."""
+    """A section's slide of least margin; an unsolved one only if there is no other.
+
+    A case cannot hold a rigid block.
+    """
     sections, slides = results.tables["sections"], results.tables["slides"]
     numbers = sections["section"][(sections["section"].astype(str) == section) | (sections["name"] == section)]
     if not (section and len(numbers)):
@@ -140,7 +143,7 @@ def water_line(columns: Table, base: float) -> list[list[float]] | None:
 
 
 def _material(definition: str, azimuth: float, conditions: dict[str, Any]) -> dict[str, Any]:
-    """With the scenario's ru, and its joints turned so that the section runs east."""
+    """A material for a case: with the scenario's ru, and its joints turned so that the section runs east."""
     material = json.loads(definition)
     for joint in material.get("joints", ()):
         joint["dip_direction"] = (joint["dip_direction"] - azimuth + 90) % 360

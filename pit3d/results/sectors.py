@@ -76,7 +76,7 @@ def _groups(slides: Table, plan: Plan) -> list[Ints]:
 
 
 def _describe(tables: dict[str, Table], plan: Plan, slides: Table) -> Record:
-    """`slides` are a sector's, worst first, and chips last."""
+    """A sector's row. `slides` are its own, worst first and chips last."""
     sections, worst, own = plan.sections, record(slides), np.unique(slides["section"]) - 1
     i = worst["section"] - 1
     walls, solved = take(sections, slides["section"] - 1), np.isfinite(slides["n"])
@@ -140,7 +140,10 @@ def _by_scale(every: Table, slides: Table) -> Record:
 
 
 def _named(plan: Plan, own: Ints, bottom: float, top: float, compass: str = "") -> Record:
-    """By the way that its walls face: each counts by its height, and probes only where there is nothing else."""
+    """Name some sections by the way that their walls face.
+
+    Each counts by its height, and probes only where there is nothing else.
+    """
     square = own[plan.sections["placement"][own] != "probe"]
     square = square if len(square) else own
     square = square[clockwise_from(plan.facings[square])]

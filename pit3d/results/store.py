@@ -45,7 +45,7 @@ class Results:
 
 
 def write_results(path: Path, results: Results, units: Mapping[str, str]) -> None:
-    """`units` holds the unit of each column and cell array that has one, by name."""
+    """Write a result file. `units` holds the unit of each column and cell array that has one, by name."""
     image = io.BytesIO()  # HDF5 may crash the process if the disk fills while it writes
     with h5py.File(image, "w", track_order=True) as file:
         file.attrs["format"], file.attrs["format_version"] = FORMAT, FORMAT_VERSION

@@ -11,8 +11,8 @@ import numpy as np
 from pit3d.analysis.corrections.side_restraint import Parallel, weighted_factor
 from pit3d.analysis.criteria.verdict import Outcome
 from pit3d.analysis.extensions import displays, extensions
+from pit3d.analysis.limit_angles.angles import LimitAngles, Stack
 from pit3d.analysis.limit_angles.benches import STEEPEST
-from pit3d.analysis.limit_angles.limits import Limits, Stack
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.io.table import Table, from_records
 from pit3d.project.quantities import METHODS
@@ -59,7 +59,7 @@ def build_tables(
     site: Site,
     survey: Survey,
     analyses: Sequence[SectionAnalysis],
-    limits: Sequence[Limits],
+    limits: Sequence[LimitAngles],
     outlines: dict[tuple[str, str], list[Parallel]],
 ) -> dict[str, Table]:
     """Sections and slides are numbered from 1. A `distance` runs along a section's azimuth from its wall's toe."""
@@ -150,7 +150,7 @@ def _parallel(profile: Parallel) -> dict[str, float]:
     return {"offset": profile.offset, "n": profile.n, "prism_weight": profile.weight}
 
 
-def _section(site: Site, survey: Survey, analysis: SectionAnalysis, limits: Limits) -> dict[str, Any]:
+def _section(site: Site, survey: Survey, analysis: SectionAnalysis, limits: LimitAngles) -> dict[str, Any]:
     section, slope = analysis.section, analysis.section.wall.slope
     is_turned = section.placement == "probe"
     square = Line.through(np.zeros(2), survey.uphill(section)) if is_turned else section.line

@@ -142,7 +142,7 @@ def of_probes(failed: int) -> list[str]:
 
 
 def layout_warnings(site: Site, survey: Survey, sections: Sequence[Section]) -> list[str]:
-    """All that can be said without solving."""
+    """The warnings that can be given without solving any section."""
     return _of_the_input(site, survey, [not_solved(site, section, "") for section in sections])
 
 

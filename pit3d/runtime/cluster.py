@@ -49,7 +49,7 @@ class Cluster:
             self._client.close(timeout=CONNECTING)
 
     def expect(self, count: float, warm_up: Callable[[], object]) -> None:
-        """Its workers are running already."""
+        """Do nothing: a cluster's workers are running already."""
 
     def map(
         self, function: Callable[[Item], Answer], items: Sequence[Item], report: Callable[[int, Answer], object]

@@ -17,7 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 @functools.cache
 def _kernel_source(module: str) -> bytes:
-    """Of one of pit3d's modules; nothing if it has no kernels."""
+    """The source of one of pit3d's modules; nothing if it has no kernels."""
     path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
     source = path.read_bytes().replace(b"\r", b"") if path.exists() else b""
     return source if b"kernel\ndef " in source else b""

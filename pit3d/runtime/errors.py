@@ -53,6 +53,6 @@ def _move(folder: Path, paths: Sequence[Path]) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
-    """The same for one file: where to write it."""
+    """A scratch path at which to write a file. It replaces `path` only once it is whole."""
     with replacing(path) as folder:
         yield folder / path.name

@@ -50,7 +50,7 @@ def correcting() -> Iterator[None]:
 
 
 def digest(*inputs: object) -> bytes:
-    """Of arrays, numbers, bytes and tuples of them."""
+    """A hash of arrays, numbers, bytes and tuples of them."""
     return hashlib.sha256(b"".join(_parts(inputs, []))).digest()[:KEY_SIZE]
 
 

@@ -31,7 +31,7 @@ class Message(str):
         return self[:1].upper() + self[1:] if spec == "capital" else super().__format__(spec)
 
     def translated(self, look_up: Callable[[str], str]) -> "Message":
-        """`look_up` gives the translation of a template."""
+        """The message in another language. `look_up` gives the translation of a template."""
         values = {
             name: own.translated(look_up) if isinstance(own, Message) else own for name, own in self.values.items()
         }

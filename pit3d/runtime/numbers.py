@@ -13,5 +13,5 @@ def figure(value: float, decimals: int = 0) -> str:
 
 
 def percent(share: float) -> str:
-    """Rounded down, so that only the whole reads 100%."""
+    """A share as a percentage, rounded down so that only the whole reads 100%."""
     return f"{np.floor(share * 1000 + 1e-6) / 10:g}%"

@@ -33,6 +33,6 @@ def stop(child: Child) -> None:
 
 
 def tune() -> None:
-    """For a process that is pit3d's own, before it imports NumPy."""
+    """Set up a process that is pit3d's own for speed. Call it before NumPy is imported."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its spare threads spin, with no large matrix to work on
     gc.set_threshold(200_000)  # numba's imports leave so many objects that each collection is slow

@@ -7,7 +7,7 @@ from pathlib import Path
 
 @functools.cache
 def source_digest() -> bytes:
-    """The same for one version of pit3d on any system."""
+    """A hash of pit3d's source, which is the same for one version on any system."""
     package = Path(__file__).parents[1]
     paths = sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts)
     return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in paths)).digest()

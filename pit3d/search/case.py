@@ -49,7 +49,7 @@ class CaseSearch:
         self.limits = Limits(height=(max(LEAST_SLOPE * relief, 0.01), None))
 
     def models(self, case: Case | None = None) -> Models:
-        """Of the file's case, or of a changed copy."""
+        """The solvers' model for each side of the file's case, or of a changed copy."""
         signs = _ways_to_slide(case or self.case) if self.is_searched else (1, -1)
         try:
             return {sign: case_model(case or self.case, sign) for sign in signs}
@@ -89,12 +89,12 @@ class CaseSearch:
 
 
 def _is_bare(case: Case) -> bool:
-    """One dry material, with nothing on it but its weight."""
+    """Whether a case is one dry material, with nothing on it but its weight."""
     return not (len(case.regions) > 1 or case.water or case.loads or case.seismic_kh or case.tension_crack)
 
 
 def _is_plain(case: Case, model: Model) -> bool:
-    """One bare face with some cohesion, on which Bishop's factor is smooth and has few minima."""
+    """Whether a case is one bare face with some cohesion, on which Bishop's factor is smooth and has few minima."""
     if case.limits or not _is_bare(case) or len(model.columns) > 4 or len(model.strengths.joints):
         return False
     material = model.strengths.materials[model.layers["material"][0, 0]]

@@ -5,7 +5,7 @@ bulge is a share of the deepest arc that neither overhangs nor cuts the base, an
 the ground. So every trial is one connected mass, and a circle that just touches a toe or the base lies on a bound.
 
 FLOOR may name a track that is a floor too: the worst circle in a weak layer grazes its underside, and an optimiser
-follows a bound far better than a crease. TOE and GUIDE are for `wedges`.
+follows a bound far better than a crease. TOE and GUIDE are for `guided`.
 """
 
 import math
@@ -18,6 +18,7 @@ from pit3d.solvers.model import Arc, Model, deepest_crack, ground_point
 
 EXIT, ENTRY, BULGE, CRACK, TOE, FLOOR, GUIDE = range(7)
 NONE = -1
+CRACKED = 0.5  # where a case fixes the depth of its crack, a trial has one if its CRACK is this or more
 FLATTEST = 0.002  # sagitta over half the chord
 DEEPEST_CRACK = 0.98  # of the entry's height above the exit
 
@@ -83,7 +84,7 @@ def trial_ends(model: Model, trial: Floats) -> tuple[int, float, float, int, flo
     first, xa, za = ground_point(model.columns, trial[EXIT])
     last, xb, zb = ground_point(model.columns, trial[ENTRY])
     if model.crack_zone > 0:
-        zb -= model.crack_zone if trial[CRACK] >= 0.5 else 0.0
+        zb -= model.crack_zone if trial[CRACK] >= CRACKED else 0.0
     elif model.crack_factor > 0:
         zb -= trial[CRACK] * min(deepest_crack(model, last, xb), DEEPEST_CRACK * max(zb - za, 0.0))
     return first, xa, za, last, xb, zb
@@ -100,7 +101,7 @@ def trial_circle(model: Model, trial: Floats, chords: int, nodes: Floats) -> tup
 
 @inlined_kernel
 def trial_arc(model: Model, trial: Floats) -> Arc:
-    """Its radius is 0 if there is no such circle."""
+    """The arc of a trial. Its radius is 0 if there is no such circle."""
     columns, none = model.columns, Arc(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     first, xa, za, last, xb, zb = trial_ends(model, trial)
     half = math.sqrt((xb - xa) ** 2 + (zb - za) ** 2) / 2

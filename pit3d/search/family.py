@@ -9,7 +9,7 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints, Records
 from pit3d.search.circles import span
-from pit3d.search.optimiser import CORNERS, TRIAL_CHORDS, UNPOLISHED, Effort
+from pit3d.search.optimiser import CORNERS, UNPOLISHED, Effort
 from pit3d.search.slide import ANY_MATERIAL, NO_SEEDS, NOWHERE, Slide, find_slide
 from pit3d.sections.walls import Face, Wall
 from pit3d.solvers.model import Model
@@ -18,6 +18,9 @@ Stretch = tuple[float, float]  # of a section, from x to x
 EVERYWHERE = (-math.inf, math.inf)
 SKETCH_CHORDS, SKETCH_MARKS = 8, 20  # of a sketch's trials, and the most entries that it tries
 SKETCH_TOES = 4  # with more, a sketch starts only from toes and outcrops
+FEW_FACES = 3  # a wall with more is benched
+# If a search finds nothing: the few trials that pass beneath a station, or have a solution, may lie between its first.
+LAST_RESORT = Effort(exits=3, entries=8, bulges=4, starts=3)
 BEYOND = "beyond"  # the key of the overall slides that take in much higher ground than their wall
 
 
@@ -68,7 +71,7 @@ class Family:
         return (np.array(last.materials), last.avoids) if last else (ANY_MATERIAL, False)
 
     def only(self, subset: Subset) -> "Family | None":
-        """None if there is no room for such a slide."""
+        """The family narrowed to a subset of its slides; None if there is no room for such a slide."""
         columns, windows, marks = self.model.columns, self.windows.copy(), self.marks
         start, end = np.interp(subset.stretch, columns["x"], columns["distance"])
         if subset.stretch != EVERYWHERE:
@@ -93,28 +96,32 @@ class Family:
         self, method: int, *, near: Floats = NO_SEEDS, axis: float = math.nan, quick: bool = False
     ) -> Slide | None:
         """The critical slide. `near` holds rows to start from; a quick search may rely on them."""
-        layered, benched = self.layered, len(self.wall.faces) > 3
-        if self.scale == "bench":
-            toe, crest = self.model.columns["distance"].searchsorted(
-                [self.windows["toe"][0], self.windows["exit_to"][0]]
-            )
-            if quick and len(near) and not layered:
-                effort = (-1, 1, 1, 1)
-            elif crest - toe > 1 and not quick:  # an uneven face may hold a smaller, steeper slope
-                effort = (2, 8, 2, 3 + layered)
-            else:
-                effort = (1, 4, 2, 2 + layered - quick)
-        elif quick:
-            effort = (int(len(self.windows) <= 2 + 2 * layered), 1 if benched else 4, 1, 2 + layered)
-        else:
-            effort = (2 if len(self.windows) <= 3 else 1, 2 if benched else 5, 4, 7 + 3 * layered)
-        detail = (TRIAL_CHORDS, 0 if self.circles_only else CORNERS)
+        corners = 0 if self.circles_only else CORNERS
+        effort = self._bench_effort(quick, len(near) > 0) if self.scale == "bench" else self._wall_effort(quick)
         find = partial(self._find, method, axis=axis)
-        # The few trials that pass beneath a station, or that have a solution, may all lie between the first ones.
-        return find(Effort(*effort, *detail), seeds=near) or find(Effort(3, 8, 4, 3, *detail))
+        return find(effort._replace(corners=corners), seeds=near) or find(LAST_RESORT._replace(corners=corners))
+
+    def _bench_effort(self, quick: bool, has_seeds: bool) -> Effort:
+        """One face has few minima, unless it is uneven or layered."""
+        window = self.windows[0]
+        toe, crest = self.model.columns["distance"].searchsorted([window["toe"], window["exit_to"]])
+        if quick and has_seeds and not self.layered:
+            return Effort(exits=-1, entries=1, bulges=1, starts=1)
+        if crest - toe > 1 and not quick:  # an uneven face may hold a smaller, steeper slope
+            return Effort(exits=2, entries=8, bulges=2, starts=3 + self.layered)
+        return Effort(exits=1, entries=4, bulges=2, starts=2 + self.layered - quick)
+
+    def _wall_effort(self, quick: bool) -> Effort:
+        """The toes and berms of a benched wall are first trials already, so it needs fewer between them."""
+        is_benched, toes = len(self.wall.faces) > FEW_FACES, len(self.windows)
+        if quick:
+            exits = int(toes <= 2 + 2 * self.layered)
+            return Effort(exits, entries=1 if is_benched else 4, bulges=1, starts=2 + self.layered)
+        exits = 2 if toes <= FEW_FACES else 1
+        return Effort(exits, entries=2 if is_benched else 5, bulges=4, starts=7 + 3 * self.layered)
 
     def sketch(self, method: int) -> Slide | None:
-        """A rough critical slide, from a few circles and wedges."""
+        """A rough critical slide, from a few circles and guided surfaces."""
         entries, starts = (4, 1 + 4 * self.layered) if self.scale == "bench" else (2, 1 + self.layered)
         exits = int(len(self.windows) <= SKETCH_TOES)
         coarse = replace(self, marks=self.marks[:: 1 + len(self.marks) // SKETCH_MARKS])

@@ -1,8 +1,8 @@
 """Trial surfaces that follow a guide: the underside of a weak layer, or a joint set.
 
-Such a trial is the highest of three lines: one from its exit, the guide, and one from its upper end. So it is a toe
-wedge, a middle block and a rear wedge, and either wedge may vanish. Its BULGE sets the rear line's angle, and its TOE
-the other's.
+Such a trial is the highest of three lines: one from its exit, the guide, and one from its upper end. So it has a toe
+part, a middle part on the guide and a rear part, and either end may vanish. Its BULGE sets the rear line's angle,
+and its TOE the other's.
 
 Where a track starts or ends underground, a straight bridge through the rock joins its tip to the exit, to the next
 track, or to the upper end. A trial along all the guides together has a bit in FLOOR for each that it may use.
@@ -31,7 +31,10 @@ def guide_count(model: Model) -> int:
 
 @inner_kernel
 def choice_of_links(model: Model, guide: int) -> int:
-    """Of how many guides a trial must choose some. If none starts or ends underground, the highest is always taken."""
+    """The number of guides among which a trial must choose its chain.
+
+    It is 0 if none starts or ends underground, since the highest is then always taken.
+    """
     if guide < 3 or guide != len(model.tracks) + len(model.strengths.joints):
         return 0
     for track in model.tracks:
@@ -42,7 +45,7 @@ def choice_of_links(model: Model, guide: int) -> int:
 
 
 @kernel
-def trial_wedge(model: Model, trial: Floats, pieces: int, nodes: Floats) -> int:
+def trial_guided(model: Model, trial: Floats, pieces: int, nodes: Floats) -> int:
     """Write a trial's nodes and return their number: 0 if it does not meet its guide, or cannot slide.
 
     A joint set that is flatter than the slide runs through its exit, and a steeper one through its upper end.

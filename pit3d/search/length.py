@@ -106,6 +106,6 @@ def _reached(scout: Family, method: int, edge: float, limit: float, matters: flo
 
 
 def _merged(stretches: Sequence[Stretch], toe_x: float) -> tuple[Stretch, ...]:
-    """One stretch in front of the toe, and one behind it."""
+    """Merge stretches into at most one in front of the toe, and one behind it."""
     sides = ([own for own in stretches if (own[0] > toe_x) == is_behind] for is_behind in (False, True))
     return tuple((min(low for low, _ in side), max(high for _, high in side)) for side in sides if side)

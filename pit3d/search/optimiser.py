@@ -11,6 +11,7 @@ from pit3d.search.admissible import track_level
 from pit3d.search.circles import (
     BULGE,
     CRACK,
+    CRACKED,
     DEEPEST_CRACK,
     ENTRY,
     EXIT,
@@ -24,7 +25,7 @@ from pit3d.search.circles import (
     span,
     trial_arc,
 )
-from pit3d.search.guided import choice_of_links, trial_wedge
+from pit3d.search.guided import choice_of_links, trial_guided
 from pit3d.solvers.model import Model, deepest_crack, ground_point
 from pit3d.solvers.slices.methods import AXISYMMETRIC_BISHOP, BISHOP, JANBU_CORRECTED, Scratch, solve
 from pit3d.solvers.slices.table import cut_slices
@@ -32,7 +33,7 @@ from pit3d.solvers.slices.uniform import uniform_bishop, uniform_slices
 
 FACTOR, WINDOW_INDEX, ROW = 7, 8, 9  # a row holds a trial, its factor and its window; ROW is its length
 USUAL_CRACK, FULL_CRACK, CRACK_TO_LAYER = 0.0, 1.0, 2.0
-FIRST_WEDGES = (  # BULGE, TOE and the crack. A rear line hides any guide that is steeper, so those need the first two.
+FIRST_GUIDED = (  # BULGE, TOE and the crack. A rear line hides any guide that is steeper, so those need the first two.
     (1.0, 0.72, USUAL_CRACK),
     (1.0, 0.4, USUAL_CRACK),
     (0.6, 0.22, USUAL_CRACK),
@@ -40,16 +41,32 @@ FIRST_WEDGES = (  # BULGE, TOE and the crack. A rear line hides any guide that i
     (0.4, 0.22, CRACK_TO_LAYER),
     (0.45, 0.45, USUAL_CRACK),
 )
-STEEP_WEDGES = 2
+STEEP_GUIDED = 2
 TRIAL_CHORDS, CORNERS = 16, 9  # of a trial surface, to which the ground's own corners add; and of a free polyline
-UNPOLISHED = 1  # in place of CORNERS: wedges are tried, but no polyline is set free
-MOST_CHAINS = 32
+UNPOLISHED = 1  # in place of CORNERS: guided surfaces are tried, but no polyline is set free
+MOST_CHAINS = 32  # choices of guides for one first trial; five guides have no more
+SCATTER = 2654435761  # Knuth's multiplier, which spreads successive numbers evenly over the choices of many guides
 PART = 0.15  # of a slide's length: with more than this in a material, it runs through it
 ALONG_JOINTS = -1  # in a list of materials: any base that lies along a joint set
-LEAST_HOLLOW = math.radians(8)
+LEAST_HOLLOW = math.radians(8)  # a bend in the ground that is this sharp draws slides to it, as a toe does
+TOE_RUN = 1.5  # for each metre of a track's depth under the toe: where a slide along it first tries to come out
+USUAL_CRACK_DEPTH = 0.35  # of a slide's height: about where the worst dry crack ends in strong rock
+SAME_MINIMUM = 0.12  # of a slide's length: first trials whose ends are this near one another lead to one minimum
 PLUNGING = math.sin(math.radians(15))  # of a base that falls into the slope
 PLUNGING_HANDICAP = 1.25  # the most by which Spencer's least factor was above Janbu's, on 500 random sections
-ROUGH, FINE = 1 / 8, 1 / 256  # the pattern's last step, as a share of its first
+
+# The pattern search. Its first steps are about the spacing of the first trials, so that it looks between them.
+END_STEP, SHAPE_STEP, CRACK_STEP = (
+    0.08,
+    0.16,
+    0.25,
+)  # of the slide's length; and of the range of BULGE or TOE, and CRACK
+ROUGH, FINE = 1 / 8, 1 / 256  # its last step as a share of its first: from each start, and from the best of them
+MOST_SWEEPS = 120  # over all the axes; only a search that creeps along a crease needs so many
+MOST_STRIDES = 8  # in a direction that has paid; each is twice the last
+LEAST_GAIN = 1e-6  # of the factor; a sweep that gains less has stalled
+SLANTS, LAYERED_SLANTS = 2, 8  # moves across the axes that a stalled search tries; weak layers make more creases
+SLANT_STEPS = (0.8813, 0.7766, 0.6844, 0.6032, 0.5316)  # powers of an irrational, whose multiples spread evenly
 
 
 class Effort(NamedTuple):
@@ -59,7 +76,7 @@ class Effort(NamedTuple):
     entries: int  # evenly spread entries for each exit, besides the marks
     bulges: int
     starts: int  # pattern searches
-    chords: int  # on each trial surface
+    chords: int = TRIAL_CHORDS  # on each trial surface
     corners: int = 0  # of the free polylines; with 0, only circles are tried
 
 
@@ -104,9 +121,9 @@ def factor(model: Model, task: Task, window: Records, trial: Floats, chords: int
     """The factor of a trial, which is first moved into its window. Infinite if it has none."""
     if not (fit_to_window(model.columns, window, trial) and passes_beneath(task.stations, trial[EXIT], trial[ENTRY])):
         return math.inf
-    scratch, cracked = task.scratch, trial[CRACK] >= 0.5
+    scratch, cracked = task.scratch, trial[CRACK] >= CRACKED
     if trial[GUIDE] != NONE:
-        node_count, pivot = trial_wedge(model, trial, chords, scratch.nodes), math.nan
+        node_count, pivot = trial_guided(model, trial, chords, scratch.nodes), math.nan
     else:
         arc = trial_arc(model, trial)
         if arc.radius == 0:
@@ -154,7 +171,7 @@ def handicap(table: Records, count: int, method: int, used: int) -> float:
 
 @inlined_kernel
 def _is_deep_enough(model: Model, window: Records, depth: float, cracked: bool) -> bool:
-    """And not so deep that it should have a crack."""
+    """Whether a surface is as deep as its window asks, and not so deep that it should have a crack and has none."""
     return depth >= window["least_depth"] and (cracked or not 0 < model.crack_zone < depth)
 
 
@@ -168,7 +185,7 @@ def _counted(task: Task, n: float) -> float:
 def minimise(
     model: Model, task: Task, windows: Records, marks: Floats, seeds: Floats, effort: Effort, guide: int
 ) -> Floats:
-    """The best row of circles, or of wedges along `guide`; its FACTOR is infinite if nothing could be solved.
+    """The best row of circles, or of surfaces along `guide`; its FACTOR is infinite if nothing could be solved.
 
     `marks` are distances along the ground where entries are worth trying. `seeds` are rows to start from as well.
     """
@@ -262,7 +279,7 @@ def _first_trials(
                     trial[BULGE] = (b + 0.8) / (effort.bulges + 1) if effort.bulges < 4 else b / (effort.bulges - 1)
                     trial[TOE] = 0.0
                     if guide != NONE:
-                        trial[BULGE], trial[TOE], depth = FIRST_WEDGES[len(FIRST_WEDGES) - effort.bulges + b]
+                        trial[BULGE], trial[TOE], depth = FIRST_GUIDED[len(FIRST_GUIDED) - effort.bulges + b]
                         if depth == CRACK_TO_LAYER:
                             trial[CRACK] = _crack_to_layer(model, guide, leaves, enters)
                             if not (cracked and 0 < trial[CRACK] <= 1):
@@ -286,7 +303,7 @@ def _try_chains(model: Model, task: Task, window: Records, trial: Floats, row: F
     """Take into `row` the best choice of guides: of a few, every choice; of many, a spread of them, then mended."""
     choices = 1 << links
     for k in range(min(choices, MOST_CHAINS)):
-        spread = (k + int(trial[EXIT] + 7 * trial[ENTRY])) * 2654435761
+        spread = (k + int(trial[EXIT] + 7 * trial[ENTRY])) * SCATTER
         chain = k if choices <= MOST_CHAINS else (spread >> 7) & (spread >> 19 | -(k % 2)) & (choices - 1)
         if chain & (chain - 1):
             trial[FLOOR] = chain
@@ -319,7 +336,7 @@ def _next_hollow(columns: Records, window: Records, below: float) -> tuple[float
 
 @inner_kernel
 def _outcrop(model: Model, track: int, guide: int, window: Records) -> float:
-    """Where a slide along a track would come out in a window: at its outcrop, or through a wedge in front of the toe.
+    """Where a slide along a track would come out in a window: at its outcrop, or through the rock in front of the toe.
 
     Gives the window's toe if there is no such place, or the track does not concern this search.
     """
@@ -335,15 +352,15 @@ def _outcrop(model: Model, track: int, guide: int, window: Records) -> float:
                 return edge["distance"]
             break
     column, x, z = ground_point(model.columns, window["toe"])
-    leaves = window["toe"] - 1.5 * (z - track_level(model, track, column, x))
+    leaves = window["toe"] - TOE_RUN * (z - track_level(model, track, column, x))
     return leaves if guide != NONE and window["exit_from"] < leaves < window["toe"] else window["toe"]
 
 
 @inner_kernel
 def _first_crack(model: Model, leaves: float, enters: float) -> tuple[float, bool]:
-    """H90, or in strong rock about a third of the height, where the worst crack then lies; and whether to try none too.
+    """The CRACK of a first trial, and whether to try no crack too.
 
-    A crack that suits the rock may be far too deep for the fill above it.
+    It is H90, or less in strong rock. A crack that suits the rock may be far too deep for the fill above it.
     """
     if model.crack_factor == 0:
         return 1.0, model.crack_zone > 0
@@ -351,8 +368,10 @@ def _first_crack(model: Model, leaves: float, enters: float) -> tuple[float, boo
     column, x, z = ground_point(model.columns, enters)
     deepest = min(deepest_crack(model, column, x), DEEPEST_CRACK * height)
     top = model.layers[column, 0]
-    through_layer = z - min(deepest, 0.35 * height) < top["base"] + top["gradient"] * (x - model.columns[column]["x"])
-    return (1.0 if model.crack_fill > 0 else min(1.0, 0.35 * height / deepest)), through_layer
+    through_layer = z - min(deepest, USUAL_CRACK_DEPTH * height) < top["base"] + top["gradient"] * (
+        x - model.columns[column]["x"]
+    )
+    return (1.0 if model.crack_fill > 0 else min(1.0, USUAL_CRACK_DEPTH * height / deepest)), through_layer
 
 
 @inner_kernel
@@ -372,7 +391,7 @@ def _crack_to_layer(model: Model, guide: int, leaves: float, enters: float) -> f
 @inner_kernel
 def _drop_near(rows: Floats, count: int, row: Floats, windows: Records) -> None:
     """Rule out the first trials that would lead to the same minimum as `row`. A toe parts its two sides."""
-    near = 0.12 * (row[ENTRY] - row[EXIT])
+    near = SAME_MINIMUM * (row[ENTRY] - row[EXIT])
     toe = windows[int(row[WINDOW_INDEX])]["toe"]
     for i in range(count):
         if (
@@ -397,11 +416,11 @@ def _descend(model: Model, task: Task, window: Records, row: Floats, step: float
     for axis in range(len(free)):
         signs[axis] = 1.0
     turn, links = 0, choice_of_links(model, int(row[GUIDE]))
-    for _ in range(120):
+    for _ in range(MOST_SWEEPS):
         if step < last:
             break
-        length = 0.08 * (row[ENTRY] - row[EXIT])
-        sizes = (length, length, 0.16, 0.25 * free[CRACK], 0.16 * free[TOE])
+        length = END_STEP * (row[ENTRY] - row[EXIT])
+        sizes = (length, length, SHAPE_STEP, CRACK_STEP * free[CRACK], SHAPE_STEP * free[TOE])
         _copy(row, before)
         for axis in (ENTRY, BULGE, EXIT, CRACK, TOE):
             for _ in range(2 if free[axis] else 0):
@@ -412,19 +431,17 @@ def _descend(model: Model, task: Task, window: Records, row: Floats, step: float
                 signs[axis] = -signs[axis]
         if row[FACTOR] == before[FACTOR]:
             _swap_links(model, task, window, trial, row, links, chords)
-            for _ in range(8 if len(model.tracks) else 2):
+            for _ in range(LAYERED_SLANTS if len(model.tracks) else SLANTS):
                 turn += 1
                 _copy(row, trial)
-                for axis in range(len(free)):  # multiples of irrational numbers spread the directions evenly
-                    trial[axis] += (
-                        (2 * (turn * (0.8813, 0.7766, 0.6844, 0.6032, 0.5316)[axis] % 1) - 1) * step * sizes[axis]
-                    )
+                for axis in range(len(free)):
+                    trial[axis] += (2 * (turn * SLANT_STEPS[axis] % 1) - 1) * step * sizes[axis]
                 if _try(model, task, window, trial, row, chords):
                     break
-        if row[FACTOR] > before[FACTOR] * (1 - 1e-6):
+        if row[FACTOR] > before[FACTOR] * (1 - LEAST_GAIN):
             step /= 2
             continue
-        for _ in range(8):  # go on the same way, in growing strides
+        for _ in range(MOST_STRIDES):  # go on the same way, in growing strides
             _copy(row, trial)
             for axis in range(len(free)):
                 trial[axis] += row[axis] - before[axis]

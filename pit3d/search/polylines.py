@@ -16,8 +16,14 @@ from pit3d.search.optimiser import Task, passes_beneath, solve_nodes
 from pit3d.solvers.model import Model, deepest_crack, distance_at, ground_level, ground_point
 
 FEWEST_CORNERS, MOST_CORNERS = 5, 48
+MATCHED = 1.03  # a polyline whose factor is within this of the starting surface's has enough corners to stand for it
 SHORTEST = 0.01  # of the slide's length; a segment is not split below this
 KINK = math.sin(math.radians(10))  # a corner this sharp also moves along its two segments
+END_STEP = 0.04  # of the slide's length: the first move of an end, or of a corner along a segment
+BEND_STEP = 0.12  # the first move of a corner across the surface, as the radians by which that bends it
+LAST_STEP = 0.05  # as a share of the first; finer ones change the factor by less than the slicing does
+MOST_SWEEPS, MOST_STRIDES = 40, 6  # over all the corners; and onward in a direction that has paid
+LEAST_GAIN = 1e-3  # of the factor, at the first step; a sweep that gains less has stalled
 ACROSS, ALONG_LOWER, ALONG_UPPER, SEGMENT, MOVES = range(5)
 
 
@@ -42,7 +48,7 @@ def polish(
             continue
         count = _state_of(model, start, kept, state)
         best = _factor(model, task, window, state, count, points, pieces)
-        if best < 1.03 * n or not added:
+        if best < MATCHED * n or not added:
             break
 
     step = 1.0
@@ -190,8 +196,8 @@ def _descend(
     for i in range(count):
         for move in range(MOVES):
             signs[i, move] = 1.0
-    for _ in range(40):
-        if step < 0.05:
+    for _ in range(MOST_SWEEPS):
+        if step < LAST_STEP:
             break
         _assign(state, before, count)
         start = best
@@ -208,7 +214,7 @@ def _descend(
                         _assign(trial, state, count)
                         break
                     signs[i, move] = -signs[i, move]
-        for _ in range(6 if best < start else 0):  # go on the same way, in growing strides
+        for _ in range(MOST_STRIDES if best < start else 0):  # go on the same way, in growing strides
             for i in range(count):
                 trial[i, 0], trial[i, 1] = 2 * state[i, 0] - before[i, 0], 2 * state[i, 1] - before[i, 1]
             n = _factor(model, task, window, trial, count, points, pieces)
@@ -216,7 +222,7 @@ def _descend(
                 break
             best = n
             _assign(trial, state, count)
-        if best > start * (1 - 1e-3 * step):
+        if best > start * (1 - LEAST_GAIN * step):
             step /= 2
     return best
 
@@ -235,7 +241,7 @@ def _move(model: Model, state: Floats, points: Floats, count: int, i: int, move:
     Moving along one of its segments keeps that segment on its seam or joint, which no other move would.
     """
     last = count - 1
-    stride = 0.04 * step * _direction(points, 0, last)[2]
+    stride = END_STEP * step * _direction(points, 0, last)[2]
     lx, lz, lower = _direction(points, max(i - 1, 0), max(i, 1))
     ux, uz, upper = _direction(points, min(i, last - 1), min(i + 1, last))
     if i == 0:
@@ -255,7 +261,7 @@ def _move(model: Model, state: Floats, points: Floats, count: int, i: int, move:
         return move != ALONG_UPPER or model.crack_factor > 0
     if move == ACROSS:
         tx, tz, _ = _direction(points, i - 1, i + 1)
-        stride = 0.12 * step * lower * upper / (lower + upper)
+        stride = BEND_STEP * step * lower * upper / (lower + upper)
         state[i, 0], state[i, 1] = state[i, 0] - tz * stride, state[i, 1] + tx * stride
         return True
     dx, dz = (ux, uz) if move == ALONG_UPPER else (lx, lz)

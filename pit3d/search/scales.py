@@ -32,7 +32,11 @@ HIGHER = 1.15  # times the wall's height; up to this, a slide takes the mass coh
 ROUNDING = 0.01  # m; three benches of four are overall, whatever their levels' last digits
 BENCH_ALLOWANCE = 1.1  # a bench-scale slide may span this much of a bench
 BURIED_GRADIENT = math.tan(math.radians(30))
-MOST_OUTCROPS = 16
+MOST_OUTCROPS = 16  # as entries to try; a block model may have hundreds
+NARROW_OUTCROP = 5.0  # m along the ground; one entry in its middle does for both its edges
+BEHIND_BENCH = np.array([0.1, 0.3, 0.7, 4.0])  # in its heights: entries to try, and last the farthest in one rock
+IN_FRONT_OF_BENCH = 2.0  # of its heights: the farthest exit from its toe
+UNDER_BENCH = 1.5  # of its heights; no bench slide goes down to a layer that is deeper under its toe
 FARTHER = 1.6  # from one entry that a scout tries to the next
 BEHIND_CREST = np.array([0.0, 0.06, 0.15, 0.3, 0.55, 1.0])  # entries to try, in wall heights
 
@@ -81,7 +85,7 @@ class WallProblem:
         if self.interior.layers.shape[1] == 1:
             return self._load_edges
         edges = self.columns["distance"][1:-1][np.diff(self.interior.layers["material"][:, 0]) != 0]
-        narrow = np.diff(edges) < 5.0
+        narrow = np.diff(edges) < NARROW_OUTCROP
         marks = np.concatenate(
             [
                 edges[np.r_[True, ~narrow] & np.r_[~narrow, True]] if len(edges) else edges,
@@ -128,8 +132,8 @@ class WallProblem:
         """The bench-scale slides that come out on face `i`, or just in front of it."""
         face, height = self.wall.faces[i], self.bench_heights[i]
         window = np.array([self._window(i, 0.0, BENCH_ALLOWANCE * height, min(face.height, height))], WINDOW)
-        behind = self.distance(face.crest_x + face.height * np.array([0.1, 0.3, 0.7, 4.0]))
-        window["exit_from"] = max(window["exit_from"][0], self.toes[i] - 2 * face.height)
+        behind = self.distance(face.crest_x + face.height * BEHIND_BENCH)
+        window["exit_from"] = max(window["exit_from"][0], self.toes[i] - IN_FRONT_OF_BENCH * face.height)
         window["entry_to"] = (
             self.columns["distance"][-1] if len(self._load_edges) or self.interior.layers.shape[1] > 1 else behind[-1]
         )
@@ -222,7 +226,7 @@ class WallProblem:
         if layers.shape[1] > 1:  # those far below the lowest exit, or above the highest entry, change nothing
             ends = [windows["toe"][0], windows["exit_to"][-1]]
             levels = np.interp(ends, self.columns["distance"], self.columns["ground"])
-            lowest = levels[0] - 1.5 * height if scale == "bench" else -math.inf
+            lowest = levels[0] - UNDER_BENCH * height if scale == "bench" else -math.inf
             highest = levels[1] + windows["most_span"].max()
             tracks = find_tracks(self.columns, layers, strengths)
             tracks = tracks[(tracks > lowest).any(axis=1) & (tracks < highest).any(axis=1)]

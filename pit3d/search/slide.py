@@ -10,12 +10,12 @@ from pit3d.runtime.arrays import Floats, Ints, Records
 from pit3d.runtime.memory import digest, remembered
 from pit3d.search.circles import BULGE, ENTRY, EXIT, GUIDE, NONE, span, trial_circle
 from pit3d.search.fisenko import fisenko_surface
-from pit3d.search.guided import guide_count, trial_wedge
+from pit3d.search.guided import guide_count, trial_guided
 from pit3d.search.optimiser import (
     FACTOR,
-    FIRST_WEDGES,
+    FIRST_GUIDED,
     ROW,
-    STEEP_WEDGES,
+    STEEP_GUIDED,
     UNPOLISHED,
     WINDOW_INDEX,
     Effort,
@@ -45,7 +45,7 @@ RECUT_RISE = 1.015  # finer chords alone raise a factor by less than this
 BRINK = 1.05  # a surface that they raise by more lay at the brink of another method; it stands as it was searched
 FLATTENINGS = (1.0, 0.98, 0.95, 0.9, 0.8)  # of an arc's bulge
 MOST_GUIDED_STARTS = 6  # pattern searches along one guide
-WORTH_POLISHING = 1.4  # a wedge this much above the best may still lead below it
+WORTH_POLISHING = 1.4  # a guided surface this much above the best may still lead below it
 TOUCHING = 0.002  # of a slide's length
 WITH_THRUST = (SPENCER, MORGENSTERN_PRICE, FORCE_POLYGON, SARMA)
 NOWHERE = np.empty(0)
@@ -75,12 +75,12 @@ class Slide(NamedTuple):
 
     @property
     def weight(self) -> float:
-        """Of the prism, in kN per metre of wall."""
+        """The prism's weight, in kN for each metre of wall."""
         return float(self.slices["weight"].sum())
 
     @property
     def area(self) -> float:
-        """Of the prism, in m²."""
+        """The prism's area, in m²."""
         return float(self.slices["height"] @ self.slices["width"])
 
     @property
@@ -89,7 +89,7 @@ class Slide(NamedTuple):
 
     @property
     def circle_factor(self) -> float:
-        """Of the search's best circle, as finely sliced as its other trials."""
+        """The factor of the search's best circle, as finely sliced as its other trials."""
         return math.nan if self.row is None else float(self.row[FACTOR])
 
 
@@ -210,7 +210,7 @@ def _cut_trial(model: Model, task: Task, trial: Floats, chords: int) -> Slide | 
     if trial[GUIDE] == NONE:
         count, xc, zc, radius = trial_circle(model, trial, chords, nodes)
         return solve_surface(model, nodes[:count], task.method, "circle", (xc, zc, radius), task.axis, scratch)
-    count = trial_wedge(model, trial, chords, nodes)
+    count = trial_guided(model, trial, chords, nodes)
     return solve_surface(model, nodes[:count], task.method, "polyline", NO_CIRCLE, scratch=scratch) if count else None
 
 
@@ -232,14 +232,14 @@ def _fisenko(model: Model, task: Task, windows: Records, circle: Slide) -> Slide
 
 
 def _noncircular(kernels: _Kernels, effort: Effort, circle: Slide | None) -> Iterator[Slide]:
-    """The best wedges along each guide; then the circle and the most promising of those, set free."""
+    """The best surface along each guide; then the circle and the most promising of those, set free."""
     model, task = kernels.model, kernels.task
     gradients = np.diff(model.tracks) / np.diff(model.columns["x"]) if len(model.tracks) else NOWHERE
     is_steep = (gradients > 1).any() or (model.strengths.joints["sin"] > model.strengths.joints["cos"]).any()
     guided = effort._replace(
         exits=effort.exits if effort.corners == UNPOLISHED else max(effort.exits, 1),
         entries=max(effort.entries, 2),
-        bulges=len(FIRST_WEDGES) - STEEP_WEDGES * (not is_steep),
+        bulges=len(FIRST_GUIDED) - STEEP_GUIDED * (not is_steep),
         starts=min(effort.starts, MOST_GUIDED_STARTS),
     )
     rows = (kernels.minimise(NO_SEEDS, guided, guide) for guide in range(guide_count(model)))

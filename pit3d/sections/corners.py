@@ -31,7 +31,7 @@ class Corner(NamedTuple):
 
 
 def find_corners(survey: Survey) -> list[Corner]:
-    """One for each straight ridge or gully, the highest first."""
+    """A corner for each straight ridge or gully in the walls, the highest first."""
     bends = np.array(list(_bends(survey))).reshape(-1, 6)
     corners = [corner for chain in _chains(bends) for corner in _straight_pieces(bends[chain])]
     return sorted(corners, key=lambda corner: -corner.height)

@@ -35,7 +35,7 @@ def extent(
     loads: Sequence[tuple[float, float, float]],
     reach: float = REACH,
 ) -> tuple[float, float]:
-    """Where to start and end.
+    """The distances in m along a profile at which a wall's section starts and ends.
 
     In front, a section stops at the opposite wall or the crest of a lower one. Behind, it takes in any dump, wall or
     load that stands near enough to weigh on this one, and runs `reach` times the whole height beyond the last crest.

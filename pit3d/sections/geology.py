@@ -66,7 +66,10 @@ def _through_bodies(survey: Survey, sections: Sequence[Section]) -> list[Section
 
 
 def _bodies_beside(survey: Survey, section: Section) -> Iterator[Body]:
-    """From cuts along the wall, across the strip that a section stands for. No body is too narrow for those."""
+    """The bodies that cuts along the wall meet, across the strip that a section stands for.
+
+    No body is too narrow for such cuts.
+    """
     slope, line, half_width = section.wall.slope, section.line, REACH * survey.spacing
     start, end = slope.toe_x - IN_FRONT * slope.height, slope.crest_x + BEHIND * slope.height
     places = np.arange(start, end, max(slope.height / STRIKE_CUTS, CLOSEST_CUTS))
@@ -107,7 +110,7 @@ def _off_the_middle(geology: Geology, interior: Interior, floor: float) -> Itera
 
 
 def _tops_and_bases(interior: Interior, numbers: np.ndarray, x: Floats | float) -> tuple[Floats, Floats]:
-    """Of the layers of some columns, each at its own x."""
+    """The levels of the top and base of each layer in some columns, each at its own x."""
     edges, layers = interior.columns[numbers], interior.layers[numbers]
     bases = layers["base"] + layers["gradient"] * (x - edges["x"])[:, None]
     return np.column_stack([edges["ground"] + edges["gradient"] * (x - edges["x"]), bases[:, :-1]]), bases

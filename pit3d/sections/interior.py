@@ -38,7 +38,10 @@ def cut_interior(site: Site, profile: Profile, conditions: Conditions, toe_x: fl
 
 
 def cut_bodies(geology: Geology, profile: Profile, bottom: float) -> Interior:
-    """Only the bodies that have a place of their own, down to a level: no water, loads, blast zone or weathering."""
+    """Cut only the bodies that have a place of their own, down to a level.
+
+    Water, loads, the blast zone and weathering are left out.
+    """
     return _stacked(geology, [polyline_segments(profile.x, profile.z, GROUND), *_bodies(geology, profile)], bottom)
 
 

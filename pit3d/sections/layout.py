@@ -105,7 +105,10 @@ def _floor_centre(survey: Survey) -> Floats:
 
 
 def _through_patch(survey: Survey, patch: Patch, placement: str) -> Section | None:
-    """Square to the nearest wall below a load or an area, through its middle; it may be narrower than the spacing."""
+    """The section through the middle of a load or an area, square to the nearest wall below it.
+
+    The patch may be narrower than the spacing.
+    """
     cells, wall = survey.cells, np.flatnonzero(survey.is_wall)
     centre = patch.outline.mean(axis=0)
     towards = centre - cells.centres[wall, :2]

@@ -25,7 +25,10 @@ class Line(NamedTuple):
 
     @classmethod
     def through(cls, point: Floats, direction: Floats) -> "Line":
-        """Rounded to a millimetre and a microradian, so that rounding noise upstream cannot move it."""
+        """The line through a point in a direction.
+
+        It is rounded to a millimetre and a microradian, so that rounding noise upstream cannot move it.
+        """
         bearing = round(math.atan2(direction[0], direction[1]), 6)
         return cls(round(float(point[0]), 3), round(float(point[1]), 3), math.sin(bearing), math.cos(bearing))
 

@@ -35,7 +35,10 @@ def _by_area(heights: list[float]) -> float:
 
 
 def with_standing(section: Section, chip_height: float) -> Section:
-    """`chip_height` is that of the section's surface. It is less on a wall that has a run of low benches."""
+    """The section, with the height of its chips and any wall above it.
+
+    `chip_height` is that of its surface, and is lowered on a wall that has a run of low benches.
+    """
     heights = [face.height for face in section.wall.faces]
     runs = [
         min(three) for three in zip(heights, heights[1:], heights[2:], strict=False) if max(three) < 1.2 * min(three)

@@ -211,7 +211,10 @@ def _sum_uphill(
     ux: float,
     uy: float,
 ) -> tuple[float, float]:
-    """Over the cells that face along u, each by its area in elevation and its nearness to the strip's middle."""
+    """Sum the uphill directions of the cells that face along u.
+
+    Each counts by its area in elevation, and by its nearness to the strip's middle.
+    """
     x = y = 0.0
     for k in range(len(strip.cells)):
         i = strip.cells[k]

@@ -122,7 +122,7 @@ def _stack(low: Floats, high: Floats, dump_floors: Floats) -> tuple[Floats, Floa
 
 @inner_kernel
 def _raise_rims(segments: Floats, breaks: Floats, low: Floats, rims: Floats) -> None:
-    """Where a pit ends in a vertical face, the ground goes on from the top of that face."""
+    """Where a pit ends in a vertical face, carry the ground on from the top of that face."""
     for s in range(len(segments)):
         if segments[s, 4] == PIT and segments[s, 2] - segments[s, 0] <= SAME_X:
             at, top = break_at(breaks, segments[s, 0]), max(segments[s, 1], segments[s, 3])

@@ -51,7 +51,7 @@ class Geology:
 
     @cached_property
     def local_materials(self) -> set[int]:
-        """Those that are left by bodies which may end underground: solids, planes, blocks, and layers that end."""
+        """The materials of bodies that may end underground: solids, planes, a block model, and layers that end."""
         bodies = set(self.solids.surface.tolist()) if self.solids else set()
         bodies |= set(range(self.blocks[0], self.blocks[0] + len(self.blocks[1].materials))) if self.blocks else set()
         bodies |= {body for body, sheet in self.sheets.items() if sheet.beyond == "absent"}
@@ -61,7 +61,7 @@ class Geology:
 
     @property
     def dump_materials(self) -> set[int]:
-        """Those of the fills and of their contacts."""
+        """The materials of the fills and of their contacts."""
         contacts = (self.changes[body, fill] for body, _ in self.contacts.values() for fill in self.fill_materials)
         return self.fill_materials | set(map(int, contacts))
 
@@ -205,7 +205,7 @@ class _Builder:
         return body
 
     def _workings(self, key: str, strain: float) -> int:
-        """G table 7-4."""
+        """Add a zone that workings have undermined, and weakened by G table 7-4."""
 
         def undermined(host: int) -> int:
             name = f"{self.palette.names[host]}, undermined"

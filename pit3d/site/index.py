@@ -42,7 +42,11 @@ def build_index(corners: Floats, surface: Ints) -> Index:
 
 @kernel
 def _bin(index: Index) -> None:
-    """With no room for items, count each tile's triangles. Given the tiles' ends, fill them back to their starts."""
+    """Sort the triangles into tiles, in two passes.
+
+    While the index has no room for items, it counts each tile's triangles. Given the tiles' ends, it fills them back to
+    their starts.
+    """
     for t in range(len(index.corners)):
         c = index.corners[t]
         low, high = min(c[0, 1], c[1, 1], c[2, 1]), max(c[0, 1], c[1, 1], c[2, 1])
@@ -121,7 +125,7 @@ def ground_at(index: Index, x: float, y: float) -> tuple[float, int]:
 
 @allocating_kernel
 def sample(index: Index, points: Floats) -> tuple[Floats, Ints]:
-    """`ground_at` for points (n, 2 or more)."""
+    """The ground's level, and the number of its triangle, at each of some points (n, 2 or more)."""
     levels, triangles = np.empty(len(points)), np.empty(len(points), np.int64)
     for i in range(len(points)):
         levels[i], triangles[i] = ground_at(index, points[i, 0], points[i, 1])

@@ -43,12 +43,12 @@ class Site:
 
     @property
     def loads(self) -> list[Footprint]:
-        """Those of every scenario."""
+        """The loads of every scenario."""
         return list({id(load): load for conditions in self.scenarios for load in conditions.loads}.values())
 
     @property
     def areas(self) -> list[Area]:
-        """Those of every scenario that are at a stage of their own."""
+        """The areas of every scenario that are at a stage of their own."""
         return list({area.outline.tobytes(): area for own in self.scenarios for area in own.areas}.values())
 
 

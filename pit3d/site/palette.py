@@ -62,7 +62,7 @@ class Palette:
         return materials[host].ru is not None and materials[other].ru is None
 
     def strength(self, number: int) -> float:
-        """In shear, near a bench's face."""
+        """A material's shear strength in kPa near a bench's face."""
         return float(shear_strength(self.at_scale(15.0, is_bench=False)[number], FACE_STRESS))
 
     def is_weaker(self, one: int, other: int) -> bool:
@@ -71,7 +71,7 @@ class Palette:
 
     @functools.cached_property
     def _shear_strengths(self) -> np.ndarray:
-        """For each material, at each of STRESSES. An ru, and joints, count against it."""
+        """The shear strength of each material at each of STRESSES. An ru, and joints, count against it."""
         table = []
         for material in self.at_scale(15.0, is_bench=False):
             normal = np.array(STRESSES) * (1 - (material.ru or 0.0))

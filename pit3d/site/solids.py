@@ -21,7 +21,7 @@ def plan_polygon(key: str, outline: Floats) -> shapely.Polygon:
 
 
 def prism(polygon: shapely.Polygon, levels: tuple[float, float] | None) -> Floats:
-    """Its top and bottom. Upright sides bound nothing in a vertical section, so they are left out."""
+    """The top and bottom of an upright prism. Its sides bound nothing in a vertical section, so they are left out."""
     plan = shapely.get_coordinates(shapely.constrained_delaunay_triangles(polygon)).reshape(-1, 4, 2)[:, :3]
     return np.concatenate([np.dstack([plan, np.full(plan.shape[:2], z)]) for z in levels or (-NO_LIMIT, NO_LIMIT)])
 

@@ -40,7 +40,7 @@ class Model(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """From a, in `column`, up to b."""
+    """An arc about (xc, zc) that rises from (xa, za), in `column`, to (xb, zb)."""
 
     column: int
     xa: float

@@ -32,7 +32,10 @@ class Strengths(NamedTuple):
 
 
 def strengths(materials: Sequence[Material], azimuth: float, planes: Sequence[int] = ()) -> Strengths:
-    """For a section that rises towards `azimuth`. `planes` numbers the materials of seams and faults."""
+    """The kernels' tables of materials, for a section that rises towards `azimuth`.
+
+    `planes` numbers the materials of seams and faults.
+    """
     table, pieces, joints = np.zeros(len(materials), MATERIAL), [np.empty((0, 3))], []
     for i, material in enumerate(materials):
         own = envelope_pieces(material)
@@ -49,7 +52,10 @@ def strengths(materials: Sequence[Material], azimuth: float, planes: Sequence[in
 
 
 def apparent_dip(joint: JointSet, azimuth: float) -> float | None:
-    """Radians, positive where the set dips out of the wall; None if a slide there cannot follow it."""
+    """A set's dip in a section, in radians, positive where it dips out of the wall.
+
+    It is None if a slide there cannot follow the set.
+    """
     facing = -math.cos(math.radians(joint.dip_direction - azimuth))
     if joint.dip >= FLAT_BEDDING and abs(facing) < math.cos(math.radians(STRIKE_LIMIT)) - 1e-12:
         return None
@@ -65,7 +71,7 @@ def envelope_pieces(material: Material) -> Floats:
 
 
 def shear_strength(material: Material, normal: float | Floats) -> Floats:
-    """In kPa, at effective normal stresses. Mass cohesion must be resolved first."""
+    """The shear strength in kPa at effective normal stresses. Mass cohesion must be resolved first."""
     pieces = envelope_pieces(material)
     own = pieces[np.maximum(pieces[:, 0].searchsorted(normal, "right") - 1, 0)]
     return own[..., 1] + normal * own[..., 2]

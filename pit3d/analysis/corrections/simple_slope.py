@@ -21,7 +21,7 @@ LAST_STEP = 0.3  # degrees; the error left is about a tenth of this
 
 
 class SimpleSlope(NamedTuple):
-    """In units of its own height and unit weight."""
+    """A plane slope, with its cohesion in units of its own height times its unit weight."""
 
     cohesion: float  # c/(γH)
     tan_phi: float
@@ -31,7 +31,10 @@ class SimpleSlope(NamedTuple):
     def of(
         cls, height: float, unit_weight: float, cohesion: float, tan_phi: float, crack_factor: float
     ) -> "SimpleSlope":
-        """Rounded, so that the many equal benches of a pit share their answers."""
+        """The slope of these properties.
+
+        They are rounded, so that the many equal benches of a pit share their answers.
+        """
         return cls(float(f"{cohesion / (unit_weight * height):.3g}"), round(tan_phi, 4), crack_factor)
 
 

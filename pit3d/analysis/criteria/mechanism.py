@@ -28,7 +28,7 @@ class Mechanism(NamedTuple):
 
 
 def mechanism(model: Model, slide: Slide, names: Sequence[str], fills: Collection[int] = ()) -> Mechanism:
-    """`fills` are the materials of the dump that the slide belongs to, if it is a dump's."""
+    """Name the way in which a slide moves. `fills` are the materials of its dump, if it is a dump's."""
     if _is_bearing(model, slide):
         return Mechanism(BEARING)
     if model.layers.shape[1] == 1 and not (

@@ -25,7 +25,7 @@ def line_step(spacing: float) -> float:
 
 
 def swath_width(spacing: float) -> float:
-    """To each side of a section, within which its slides pass beneath every cell, whichever way that faces."""
+    """The metres to each side of a section within which its slides count for every cell, whichever way that faces."""
     return min(SWATH * line_step(spacing), REACH * spacing)
 
 

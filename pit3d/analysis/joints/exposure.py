@@ -34,7 +34,10 @@ class Facings(NamedTuple):
 
 
 def facings(site: Site, section: Section) -> Facings | None:
-    """None if nothing is jointed. A face that turns farther than a section can stand for has one of its own."""
+    """Measure which way each of a section's faces is turned; None if no material is jointed.
+
+    A face that turns farther than a section can stand for has a section of its own.
+    """
     if not site.project.is_jointed:
         return None
     faces, half = np.array(section.wall.faces), site.project.sections.spacing / 2
@@ -145,7 +148,10 @@ class Exposure:
         return found
 
     def _judged(self, slopes: Slopes, material: int) -> Slopes:
-        """With the factors that blocks of a material need. Each is taken to reach half its height behind the crest."""
+        """The slopes, with the factors that blocks of a material need.
+
+        A block is taken to reach half its height behind the crest.
+        """
         demands, kind = self.problem.demands, self.problem.wall.kind
         required = [
             demands.factor(kind, SCALES[scale], height, [demands.classes[material]], (crest - run, crest + height / 2))
@@ -198,7 +204,10 @@ class Exposure:
         return column, x - edges[column]
 
     def water(self, rock: Rock, start: tuple[Floats, Floats], end: tuple[Floats, Floats], shift: Floats) -> Water:
-        """On a straight base between two points (x, z), with the water table `shift` higher."""
+        """The pore pressures in kPa on a straight base between two points (x, z).
+
+        The water table is raised by `shift` m.
+        """
         x, z = (a[..., None] + (b - a)[..., None] * np.r_[0, ALONG, 1] for a, b in zip(start, end, strict=True))
         column, offset = self._column(x)
         edges = self.problem.columns[column]

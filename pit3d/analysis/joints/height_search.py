@@ -46,7 +46,7 @@ def checked_angle(mass: Mass, limit: Limit) -> Limit:
 
 
 def _as_searched(mass: Mass, angle: float) -> Mass:
-    """Without what the formula judges better than slices can."""
+    """The rock mass as the search is to see it: without what the formula judges better than slices can."""
     if objection(mass, angle):
         return mass
     if mass.joint_dip is None and math.isinf(mass.normal_stress):
@@ -74,7 +74,7 @@ def _first_to_stand(solve: Callable[[float], tuple[float, float]], fails: float,
 
 
 def _least_factor(mass: Mass, height: float, angle: float) -> tuple[float, float]:
-    """By Spencer's method over non-circular surfaces, and the width of that prism."""
+    """The least factor by Spencer's method over non-circular surfaces, and the width in m of that prism."""
     scale = MODEL_HEIGHT / height
     joints = [
         JointSet(

@@ -59,7 +59,10 @@ def spill(volume: Floats, is_wedge: bool, face_angle: float, bulking: float, rep
 
 @functools.lru_cache(maxsize=4096)
 def key_blocks(sets: tuple[JointSet, ...], bench: Bench, seed: int = 0, effort: int = 1) -> KeyBlocks:
-    """Of the sets that have a spacing. `effort` multiplies the length of crest."""
+    """Sample the blocks that fall from a bench's crest, for the sets that have a spacing.
+
+    `effort` multiplies the length of crest.
+    """
     spaced = [(joints, joints.spacing) for joints in sets if joints.spacing]
     length = effort * min(HEIGHTS_OF_CREST * bench.height, MOST_JOINTS / sum(1 / spacing for _, spacing in spaced))
     random = np.random.default_rng(seed)
@@ -81,7 +84,7 @@ def _sample(
     bench: Bench,
     random: np.random.Generator,
 ) -> _Joints:
-    """Of `count` joints that a line square to the set would cross, those that `line` does."""
+    """Draw the joints of a set that `line` crosses, out of `count` that a line square to the set would."""
     poles = scattered(joints.dip, joints.dip_direction - bench.dip_direction, joints.scatter, round(count), random)
     places, crossed, sizes = random.random((3, len(poles)))
     lengths = np.minimum(-joints.length * np.log1p(-sizes), joints.reach) if joints.length else sizes + joints.reach

@@ -27,7 +27,7 @@ def _in_strike(facing: Floats) -> Flags:
 
 
 def daylights(joint: Floats, face: Floats) -> Flags:
-    """It dips out of the face, within the strike limit, and less steeply."""
+    """Whether a joint dips out of the face, within the strike limit, and less steeply than the face."""
     return _in_strike(_facing(joint, face)) & (abs(joint[..., 2]) > face[..., 2] + 1e-9)
 
 

@@ -96,7 +96,7 @@ def _ends(rock: Rock, height: Floats, behind: Floats, rise: Floats) -> tuple[tup
 
 @np.errstate(all="ignore")
 def planes(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Sequence[Joint], shift: Floats) -> Blocks:
-    """With the worst crack behind the crest, down to H90."""
+    """Solve the block that slides on one joint, with the worst crack behind the crest, down to H90."""
     slopes, (joint,), unit_weight = rock.slopes, joints, rock.unit_weight
     dip = attitude(joint.poles)[0]
     top = np.minimum(slopes.top_angle, FLATTER_TOP * dip)
@@ -155,7 +155,10 @@ def wedges(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Seque
 
 
 def toppling(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Sequence[Joint], shift: Floats) -> Blocks:
-    """At the set's mean dip and water. Over samples, n follows the friction between the layers."""
+    """Solve the toppling of a set's layers, at its mean dip and water.
+
+    Over samples, n follows the friction between the layers.
+    """
     rock = rock._replace(drawn=None)
     slopes, layers, (joint,) = rock.slopes, rock.sets[numbers[0]], joints
     mean, faces = Joint.mean(layers), pole(slopes.angle, slopes.dip_direction)

@@ -73,7 +73,10 @@ class _Found(NamedTuple):
 def joint_findings(
     problems: Sequence[WallProblem], facings: Facings | None, only: str | int | None = None
 ) -> JointFindings:
-    """Of a wall in each scenario. `facings` is None if nothing is jointed; `only` is a scale, or a bench's number."""
+    """The blocks that a wall's joints free in each scenario, and the berms that it needs.
+
+    `facings` is None if nothing is jointed. `only` is a scale, or the number of a bench.
+    """
     outcomes: list[Outcome] = []
     exposed: dict[tuple[int, str], Exposed] = {}
     for exposure in (Exposure(problem, facings, only) for problem in problems) if facings else ():
@@ -159,7 +162,10 @@ def _as_outcome(
     rise: float,
     notes: tuple[str, ...],
 ) -> Outcome:
-    """In the rock's one slope. Its slices give only the outline and weight of what lies above the block's base."""
+    """A block in the rock's one slope, as an outcome.
+
+    Its slices give only the outline and weight of what lies above the block's base.
+    """
     problem, (first, last, scale) = exposure.problem, (int(values[0]) for values in rock.slopes[:3])
     crest_x, crest_z, whole, run, _, required, kh = (float(values[0]) for values in rock.slopes[3:10])
     start = np.array([crest_x - run * height / whole, crest_z - height])

@@ -83,7 +83,10 @@ def with_angles(wall: Wall, angles: Sequence[float], berms: Sequence[float]) -> 
 def at_interramp(
     wall: Wall, ramps: dict[int, float], face_angles: Sequence[float], angle: float, least_berm: float = 0.0
 ) -> list[Face]:
-    """With the berms that give this angle from toe to toe. A face that is no bench, of angle NaN, takes it itself."""
+    """The wall's faces, with the berms that give this angle from toe to toe.
+
+    A face whose angle is NaN is no bench, and is itself laid at that angle.
+    """
     angles = [angle if math.isnan(own) else own for own in face_angles]
     berms = [
         max(face.height * (cot(angle) - cot(angles[i])), ramps.get(i, 0.0), least_berm)

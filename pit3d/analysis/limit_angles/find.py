@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pit3d.analysis.limit_angles.angles import LimitAngles, Stack
 from pit3d.analysis.limit_angles.benches import (
     FLATTEST,
     STEEPEST,
@@ -23,7 +24,6 @@ from pit3d.analysis.limit_angles.benches import (
 )
 from pit3d.analysis.limit_angles.designed import DesignedWall
 from pit3d.analysis.limit_angles.faces import sound_angles
-from pit3d.analysis.limit_angles.limits import Limits, Stack
 from pit3d.analysis.limit_angles.root import floored_angle
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.sections.walls import Face, Wall
@@ -34,7 +34,7 @@ INTERRAMP_ANGLES = np.arange(FLATTEST, STEEPEST + 1, 5)  # degrees; a wall's ove
 MOVED = 1.0  # m; benches whose top crest moves by more may lie in other layers, and are tried again
 
 
-def find_limits(site: Site, analysis: SectionAnalysis, usual: Bench) -> Limits:
+def find_limits(site: Site, analysis: SectionAnalysis, usual: Bench) -> LimitAngles:
     """The limit angles of one section. `usual` is the usual bench of its surface.
 
     Natural slopes, unsolved walls, walls no higher than a chip, and the fringe of a weaker section have no limits.
@@ -45,14 +45,14 @@ def find_limits(site: Site, analysis: SectionAnalysis, usual: Bench) -> Limits:
     is_scrap = section.wall.slope.height < section.chip_height or not any(o.sets_limits for o in analysis.outcomes)
     is_left_out = section.wall.surface == TOPOGRAPHY or unsolved or is_scrap or section.is_fringe
     if is_left_out or not site.project.analysis.limit_angles:
-        return Limits()
+        return LimitAngles()
     designed = DesignedWall(site, analysis)
     if designed.passes and (section.is_part or section.above or section.placement in ("nose", "probe")):
-        return Limits()
+        return LimitAngles()
     return _of_one_face(designed) if len(section.wall.faces) == 1 else _of_benches(designed, usual)
 
 
-def _of_one_face(designed: DesignedWall) -> Limits:
+def _of_one_face(designed: DesignedWall) -> LimitAngles:
     slope, worst = designed.wall.slope, designed.worst_first[0]
     scales: list[str | int] = ["interramp", "overall", 0]  # 0 is its one bench
     scales.sort(key=lambda scale: (scale or "bench") != worst.scale)
@@ -60,10 +60,10 @@ def _of_one_face(designed: DesignedWall) -> Limits:
     height = designed.analysis.bench_heights[0]
     stack = Stack(slope.toe_z, slope.crest_z, limit, height, math.nan, math.nan, limit, limit)
     step = designed.step_in(limit) if designed.passes else designed.step_back(designed.straight(limit))
-    return Limits(limit, limit, *step, (stack,))
+    return LimitAngles(limit, limit, *step, (stack,))
 
 
-def _of_benches(designed: DesignedWall, usual: Bench) -> Limits:
+def _of_benches(designed: DesignedWall, usual: Bench) -> LimitAngles:
     """The limits are those of the benches that are exported: even ones, of the site's usual height."""
     even = _even_benches(designed, usual)
     interramp = _interramp_limit(designed, even)
@@ -76,7 +76,7 @@ def _of_benches(designed: DesignedWall, usual: Bench) -> Limits:
         step = designed.step_back(mended)
     else:
         step = designed.step_back(laid_back(designed.wall, mended, designed.analysis.bench_heights, design))
-    return Limits(overall, interramp, *step, _stacks(_moved_back(designed, even, design), interramp, design))
+    return LimitAngles(overall, interramp, *step, _stacks(_moved_back(designed, even, design), interramp, design))
 
 
 @dataclass(frozen=True)
@@ -156,13 +156,19 @@ def _with_sound_benches(designed: DesignedWall) -> list[Face]:
 
 
 def _overall_limit(designed: DesignedWall, of_even_benches: float, mended: list[Face]) -> float:
-    """It is no steeper than a wall of sound benches can be. The `mended` design may be steeper than even benches."""
+    """The overall limit angle, which is no steeper than a wall of sound benches can be.
+
+    The `mended` design may be steeper than one of even benches.
+    """
     cap = max(of_even_benches, _overall_angle(mended) if designed.groups_pass else 0.0)
     return designed.steepest(designed.plain, ["overall"], designed.worst("overall"), designed.wall.slope.angle, cap)
 
 
 def _moved_back(designed: DesignedWall, even: EvenBenches, design: float) -> EvenBenches:
-    """With face angles that pass where the benches come to lie at the design angle, which may be in other layers."""
+    """The benches, with face angles that still pass where they come to lie at the design angle.
+
+    That may be in other layers.
+    """
     final = Wall(tuple(even.faces_at(design, even.berm)), even.wall.surface)
     if not (even.bench.height and designed.is_layered and final.slope.crest_x > even.wall.slope.crest_x + MOVED):
         return even
@@ -170,7 +176,7 @@ def _moved_back(designed: DesignedWall, even: EvenBenches, design: float) -> Eve
 
 
 def _stacks(even: EvenBenches, interramp: float, design: float) -> tuple[Stack, ...]:
-    """One for each run of benches that have the same face angle."""
+    """A stack for each run of benches that have the same face angle."""
     angles, stacks = [round(float(np.nan_to_num(angle, nan=design)), 3) for angle in even.face_angles], []
     for angle, run in itertools.groupby(range(len(angles)), key=angles.__getitem__):
         numbers = list(run)

@@ -31,7 +31,9 @@ class Redesign:
 
     @classmethod
     def of(cls, site: Site, section: Section, faces: Sequence[Face], levelled: bool = False) -> "Redesign":
-        """`faces` rise from the old toe. The last is cut short, or carried on at the wall's angle, to meet the ground.
+        """Rebuild a section's wall with `faces`, which rise from the old toe.
+
+        The last is cut short, or carried on at the wall's angle, to meet the ground.
 
         With `levelled`, all the ground above the last crest is taken away instead.
         """
@@ -86,7 +88,10 @@ class Redesign:
         return replace(load, outline=load.outline + np.interp(x, before, after - before) * line.direction)
 
     def tonnes_above(self, flatter: "Redesign") -> float:
-        """Per metre of wall, of what lies above another; a dump behind the crest is not counted."""
+        """The tonnes for each metre of wall that lie between this wall and a flatter one.
+
+        A dump behind the crest is not counted.
+        """
         toe_x, end = self.new.wall.slope.toe_x, max(each.new.wall.slope.crest_x for each in (self, flatter))
         problem = WallProblem(
             self.site, self.site.scenarios[0], self.new.profile.between(toe_x - 1, end + 1), self.new.wall, []

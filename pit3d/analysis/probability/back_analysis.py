@@ -52,7 +52,7 @@ class Failure:
         return {s: m._replace(strengths=strengths(materials, 90.0 * s, planes)) for s, m in self._models.items()}
 
     def factor_with(self, material: Material) -> float:
-        """With the strength of another material."""
+        """The section's least factor if it had the strength of another material."""
         keys = ("cohesion", "friction_angle", "mass_cohesion", "undrained_strength", "hoek_brown", "envelope")
         found = self.search.critical(self._with(**{key: getattr(material, key) for key in keys}))
         return found[0].n if found else math.nan
@@ -78,7 +78,10 @@ class Failure:
         return False
 
     def cohesion_at(self, angle: float, effort: Effort = EXHAUSTIVE) -> float:
-        """NaN if the slope stands with none, and infinite if no cohesion holds it."""
+        """The cohesion in kPa that gives n = 1 at a friction angle.
+
+        It is NaN if the slope stands with none, and infinite if no cohesion holds it.
+        """
         from scipy.optimize import brentq
 
         if not self._surfaces:
@@ -131,7 +134,10 @@ class Fit:
 
 
 def back_analyse(failures: Sequence[Failure], angle: float | None) -> Fit:
-    """With no friction angle given, the strength is where the curves cross, by least squares on ln n."""
+    """Find the strength at which the failed sections have n = 1.
+
+    With no friction angle given, it is where their curves cross, by least squares on ln n.
+    """
     from scipy.optimize import least_squares
 
     curves = tuple(failure.curve() for failure in failures)

@@ -15,7 +15,7 @@ from pit3d.solvers.water import lake_level
 
 
 def sampled_factors(model: Model, sampled: Sampled, rises: Floats, nodes: Floats, pivot: float, method: int) -> Floats:
-    """Infinite where a sample has no solution."""
+    """The factor of one slip surface in every sample; infinite where a sample has no solution."""
     lake, edges = lake_level(model.columns), model.columns["x"]
     first = max(int(edges.searchsorted(nodes[0, 0], "right")) - 1, 0)
     last = min(max(int(edges.searchsorted(nodes[-1, 0])), first + 1), len(edges) - 1)
@@ -40,7 +40,7 @@ def one_sample(model: Model, sampled: Sampled, rises: Floats, sample: int) -> Mo
 
 
 def _room(model: Model) -> Model:
-    """For each column cut in two."""
+    """A model large enough to hold this one with each column cut in two."""
     count, depth = model.layers.shape
     return model._replace(
         columns=np.zeros(2 * count + 1, model.columns.dtype), layers=np.zeros((2 * count, depth), model.layers.dtype)

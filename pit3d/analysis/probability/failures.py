@@ -7,7 +7,10 @@ from pit3d.runtime.errors import InputError
 
 
 def failure_tables(project: Project) -> dict[str, Table]:
-    """Each is solved by the project's deciding method. One failure alone takes the project's friction angle."""
+    """Solve a project's back-analyses by its deciding method, and make their tables.
+
+    One failure alone takes the project's friction angle.
+    """
     tables: dict[str, list[Record]] = {"back_analysis": [], "failures": [], "strength_curves": []}
     for number, given in enumerate(project.back_analysis, 1):
         material, angle = project.materials[given.material], given.friction_angle

@@ -53,7 +53,10 @@ def values_at(scores: Floats, spread: Spread, mean: float, key: str) -> Floats:
 
 
 def _scores(count: int, seed: int, name: str) -> Floats:
-    """One in each stratum. A variable has its own stream, so adding another leaves it as it was."""
+    """Standard normal scores, one in each of `count` strata.
+
+    A variable has its own stream, so adding another leaves it as it was.
+    """
     from scipy.special import ndtri
 
     random = np.random.default_rng([seed, zlib.crc32(name.encode())])
@@ -101,7 +104,7 @@ class Samples:
         return values_at(scores, spread, 0.0, WATER_LEVEL) if spread else scores
 
     def ru(self, mean: float | None) -> list[float | None]:
-        """Of a scenario's water."""
+        """The ru of a scenario's water in each sample."""
         if not (mean and self.settings.ru):
             return [mean] * self.count
         return list(values_at(self.scores[Variable("", 0, RU)], self.settings.ru, mean, RU).tolist())

@@ -54,7 +54,7 @@ def with_chance(outcome: Outcome, problem: WallProblem, family: Family, method: 
 
 
 def judged_by_chance(outcome: Outcome, problem: WallProblem, family: Family, method: int) -> Outcome:
-    """The same, but only so far as it could change the verdict."""
+    """The outcome with its probability of failure, computed only so far as it could change the verdict."""
     allowed = allowed_probability(problem, outcome)
     if math.isnan(allowed) or outcome.status != "ok":
         return outcome
@@ -70,7 +70,10 @@ def judged(outcome: Outcome, problem: WallProblem, factors: Floats) -> Outcome:
 
 
 def allowed_probability(problem: WallProblem, outcome: Outcome) -> float:
-    """NaN if there is no limit, as under an earthquake's force, whose own probability is not known."""
+    """The greatest probability of failure that a slide may have.
+
+    It is NaN if there is no limit, as under an earthquake's force, whose own probability is not known.
+    """
     settings, conditions = problem.site.project.probability, problem.conditions
     if settings is None or conditions.earthquake.is_force:
         return math.nan
@@ -81,7 +84,10 @@ def allowed_probability(problem: WallProblem, outcome: Outcome) -> float:
 
 
 def sampled_strengths(problem: WallProblem, mean: Strengths, height: float, scale: str) -> Sampled:
-    """`height` is the one that `mean` has its mass cohesion for."""
+    """The strengths of every sample on one section.
+
+    `height` is the one, in m, that `mean` has its mass cohesion for.
+    """
     site, conditions = problem.site, problem.conditions
     height = height and HEIGHT_STEP ** math.ceil(math.log(height, HEIGHT_STEP))
     is_blasted = scale == "bench" and site.project.is_jointed

@@ -17,7 +17,10 @@ class Sampled(NamedTuple):
     joints: Records  # (samples, j) JOINT
 
     def one(self, sample: int) -> Strengths:
-        """With only its own pieces, so that a search is remembered by no more than it depends on."""
+        """One sample's strengths.
+
+        They hold only its own envelopes, so that a search is remembered by no more than it depends on.
+        """
         materials = self.materials[sample].copy()
         start = materials["first_piece"][0]
         materials["first_piece"] -= start
@@ -42,7 +45,7 @@ class Drawn:
         ).reshape(len(samples), -1, 2)
 
     def beside(self, mean: Strengths, azimuth: float, drained: bool = False) -> Sampled:
-        """For a section whose own table is `mean`. The samples are scaled to its mass cohesion."""
+        """The samples' strengths on a section whose own are `mean`. They are scaled to its mass cohesion."""
         materials, pieces = self.materials, self.pieces
         differs = (mean.materials["cohesion"] != self.mean_cohesions) & (materials["pieces"] == 1).all(axis=0)
         if drained or differs.any():

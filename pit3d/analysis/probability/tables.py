@@ -66,7 +66,10 @@ def _columns(chance: Chance | None) -> Record:
 
 
 def _likeliest(slides: Table, members: Flags) -> Record:
-    """Of those that fail equally often, the least reliable. Beside an unsolved slide, no probability is claimed."""
+    """The columns of the slide that fails most often, and of equals the least reliable.
+
+    Beside an unsolved slide, no probability is claimed.
+    """
     own = np.flatnonzero(members)
     first = own[np.lexsort((slides["reliability_index"][own], -slides["probability"][own]))[0]]
     is_known = (slides["status"][own] != "unsolved").all() or slides["status"][first] == "weak"

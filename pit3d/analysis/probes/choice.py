@@ -8,7 +8,10 @@ from pit3d.sections.survey import Section
 
 
 def covering_sections(findings: Sequence[Finding], areas: Floats) -> list[Section]:
-    """Each in turn is the one that shows the most of what is left. `areas` are those of the site's cells."""
+    """Choose, one by one, the probe that shows the most weak ground that is not yet shown.
+
+    `areas` are those of the site's cells.
+    """
     left = areas.round(3) + 1e-3  # of the cells that no chosen line shows yet
     chosen, waiting = [], list(findings)
     while waiting := [finding for finding in waiting if left[finding.cells].any()]:

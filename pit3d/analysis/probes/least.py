@@ -36,7 +36,7 @@ class Lead(NamedTuple):
 
 
 def best_leads(leads: Sequence[Lead], least: float) -> list[Lead]:
-    """`least` is the least margin of the site's sections."""
+    """The few leads that are worth following. `least` is the least margin of the site's sections."""
     best = sorted(leads, key=lambda lead: lead.margin)[:MOST_FOLLOWED]
     return [lead for lead in best if lead.margin < WORTH_FOLLOWING * min(least, best[0].margin)]
 

@@ -43,7 +43,7 @@ class Lines:
         return readings
 
     def probe(self, pose: Pose) -> Probe | None:
-        """None if the line misses the wall, or may not be tried."""
+        """The probe on a line; None if the line misses the wall, or may not be tried."""
         if pose not in self._probes:
             self._probes[pose] = self._cut(pose)
         return self._probes[pose]
@@ -61,7 +61,7 @@ class Lines:
         return Probe(self.site, self.place, section, self._least_dips[host.wall.surface], self._shares)
 
     def _line(self, pose: Pose) -> Line:
-        """With its distances abreast of those of the place's own section."""
+        """The line of a pose. Its distances start abreast of those of the place's own section."""
         lines = np.array(self.place.lines)
         k = min(max(math.floor(pose.place), 0), len(lines) - 2)
         x, y, ux, uy = lines[k] + (pose.place - k) * (lines[k + 1] - lines[k])

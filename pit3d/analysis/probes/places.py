@@ -61,14 +61,17 @@ class Place:
 
 
 def least_margin(outcomes: Iterable[Outcome]) -> float:
-    """Among the solved slides that are no chips."""
+    """The least margin among the solved slides that are not chips."""
     return min((own.margin for own in outcomes if own.slide and not own.is_chip), default=math.inf)
 
 
 def places_to_probe(
     site: Site, survey: Survey, analyses: Sequence[SectionAnalysis], hollows: Sequence[Section], least: float
 ) -> list[Place]:
-    """`least` is the least margin of the analyses."""
+    """The stretches of wall where a probe could change a verdict or the least margin.
+
+    `least` is the least margin of the analyses.
+    """
     hosts = [a.section for a in analyses if a.section.placement != "line"] + list(hollows)
     if not hosts:
         return []
@@ -165,7 +168,7 @@ def _watched(near: Sequence[SectionAnalysis], host: Section, least: float) -> li
 
 
 def _with_least(watched: list[list[Watched]], sensitivities: list[float], least: float) -> list[list[Watched]]:
-    """Only what may fail, or may hold the site's least margin; of the latter, the likeliest few."""
+    """Keep the watched slides that may fail, and the few that are likeliest to hold the site's least margin."""
     chances = sorted(
         (each.margin / math.sqrt(sensitivity), number, k)
         for number, (own, sensitivity) in enumerate(zip(watched, sensitivities, strict=True))

@@ -66,7 +66,7 @@ class Probe:
         return self.place.cells[within], x
 
     def _problem(self, scenario: str) -> WallProblem:
-        """On a profile no shorter than that of the place's own section."""
+        """The probe's wall in a scenario, on a profile no shorter than that of the place's own section."""
         if scenario not in self._problems:
             conditions, section = next(own for own in self.site.scenarios if own.name == scenario), self.section
             start, end = cut_to_length(section, conditions).x[[0, -1]].tolist()
@@ -76,7 +76,10 @@ class Probe:
         return self._problems[scenario]
 
     def _families(self, problem: WallProblem, watched: Watched) -> list[Family]:
-        """Of benches, those at the levels that are watched; among planes, which change level, the next ones too."""
+        """The families of slides to search for what is watched.
+
+        Of benches, they are those at the watched levels; among planes, which change level, the next ones too.
+        """
         if watched.scale != "bench":
             return list(filter(None, map(problem.by_key, (watched.scale, *[BEYOND] * (watched.scale == "overall")))))
         families = []
@@ -114,7 +117,7 @@ class Probe:
         return readings
 
     def _reading(self, problem: WallProblem, family: Family, cells: Ints, x: Floats) -> tuple[Reading, Flags]:
-        """Of one search; and which of the cells, at these distances, lie above a weak slide that it found."""
+        """Search one family, and say which of the cells, at these distances, lie above a weak slide that it found."""
         found = self._solved(problem, family, is_sketch=True)
         rough, share = least_margin(own.outcome for own in found), 1.0
         if found and len(cells):

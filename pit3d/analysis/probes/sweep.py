@@ -37,7 +37,7 @@ class Swept(NamedTuple):
 
 
 def sweep(site: Site, least_dips: list[float], least: float, place: Place) -> Swept:
-    """`least` is the least margin of the site's sections."""
+    """Probe one place. `least` is the least margin of the site's sections."""
     lines, leads = Lines(site, least_dips, place), list[Lead]()
     variations = [_sweep(lines, watched, least) for watched in place.watched]
     weak = sorted({pose for (_, pose), reading in lines.readings.items() if len(reading.cells)})

@@ -12,7 +12,7 @@ from pit3d.analysis.criteria.judge import Found
 from pit3d.analysis.extension import SolvedSection
 from pit3d.analysis.joints.exposure import facings
 from pit3d.analysis.joints.wall import joint_findings
-from pit3d.analysis.weathering.faces import AgedFace, Exposure, aged_faces, exposure
+from pit3d.analysis.weathering.faces import AgedFace, Outcrops, aged_faces, outcrops_on
 from pit3d.analysis.weathering.history import History, identity
 from pit3d.analysis.weathering.life import ages_up_to, curve_ages, last_sound_age
 from pit3d.search.scales import SCALES, WallProblem
@@ -22,7 +22,7 @@ LEVEL = 0.98  # of today's factor
 
 
 class Point(NamedTuple):
-    """Of the curve of the family that decides a scale."""
+    """A point on the curve of n against the years, for the family that decides a scale."""
 
     outcome: int  # the family's worst, by its number among the section's
     year: float
@@ -35,7 +35,7 @@ class Ageing:
     weak_years: tuple[float, ...]  # for each outcome
     points: tuple[Point, ...]
     faces: tuple[AgedFace, ...]
-    exposure: Exposure  # of the whole wall
+    outcrops: Outcrops  # of the whole wall
 
 
 def ageing_of(solved: SolvedSection) -> Ageing:
@@ -68,7 +68,7 @@ def ageing_of(solved: SolvedSection) -> Ageing:
         (*(years[number] for number in range(len(outcomes))), *_block_years(solved)),
         tuple(points),
         aged_faces(today, weathering),
-        exposure(today, weathering, section.wall.faces),
+        outcrops_on(today, weathering, section.wall.faces),
     )
 
 
@@ -110,7 +110,10 @@ def _histories(section: Section, slides: Sequence[Found], method: int) -> list[H
 
 
 def _needs_curve(history: History, years: float) -> bool:
-    """Not if it is unsolved, or if a straight line between its ends will do."""
+    """Whether more ages must be solved to draw a curve.
+
+    Not if it is unsolved, or if a straight line between its ends will do.
+    """
     return not math.isnan(history.weak_year) and history.at(years).n < LEVEL * history.at(0.0).n
 
 

@@ -13,7 +13,7 @@ FLATTEST = 5.0  # degrees
 
 
 class Prices(NamedTuple):
-    """Per metre of wall, at each angle."""
+    """The costs for each metre of wall, at each angle."""
 
     angle: Floats
     digging: Floats  # of all that lies behind a vertical cut from the same toe
@@ -30,7 +30,7 @@ def angles_up_to(steepest: float) -> Floats:
 
 
 def prices(height: float, angles: Floats, rate: ScreeRate, costs: Costs, bulking: float) -> Prices:
-    """Of a plane slope whose scree is cleared at the end of each year (W 4-8)."""
+    """The costs of digging a plane slope, and of clearing its scree at the end of each year (W 4-8)."""
     cot = 1 / np.tan(np.radians(angles))
     digging, clearing = costs.digging * height**2 * cot / 2, np.zeros(len(angles))
     for year in range(1, costs.years + 1):

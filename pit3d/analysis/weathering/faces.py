@@ -24,25 +24,25 @@ class Outcrop(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Exposure:
+class Outcrops:
     """The rocks that weather on some faces."""
 
     weathering: Weathering
-    outcrops: tuple[Outcrop, ...] = ()
+    each: tuple[Outcrop, ...] = ()
 
     @property
     def has_scree_rate(self) -> bool:
-        return bool(self.outcrops) and all(outcrop.rock.scree for outcrop in self.outcrops)
+        return bool(self.each) and all(outcrop.rock.scree for outcrop in self.each)
 
     def scree_rate(self, angle: float | Floats) -> Floats:
         """Weighted by thickness (W 3.6)."""
-        rates = (share * scree_rate(rock.scree, angle) for rock, share, _ in self.outcrops if rock.scree)
+        rates = (share * scree_rate(rock.scree, angle) for rock, share, _ in self.each if rock.scree)
         return sum(rates, np.zeros(np.shape(angle)))
 
     def shallow_factor(self, angle: float | Floats) -> Floats:
         """The least, at the end of the wall's life; NaN if no rock is of group IV or V."""
         least = np.full(np.shape(angle), math.nan)
-        for rock, _, soil in self.outcrops:
+        for rock, _, soil in self.each:
             if rock.turns_to_fines and rock.metres_a_year:
                 zone = rock.metres_a_year * self.weathering.years / np.cos(np.radians(angle))
                 least = np.fmin(least, shallow_factor(soil, angle, np.minimum(zone, self.weathering.shallow_depth)))
@@ -50,7 +50,7 @@ class Exposure:
 
 
 class AgedFace(NamedTuple):
-    """At the end of the wall's life. The berm is the one above the face."""
+    """A face at the end of the wall's life, and the berm above it."""
 
     weathered_depth: float = math.nan  # the least among its rocks that weather
     retreat: float = math.nan
@@ -61,10 +61,10 @@ class AgedFace(NamedTuple):
     shallow_n: float = math.nan
 
 
-def exposure(problem: WallProblem, weathering: Weathering, faces: tuple[Face, ...]) -> Exposure:
-    """`problem` is the wall as it is today. Only a pit's wall weathers."""
+def outcrops_on(problem: WallProblem, weathering: Weathering, faces: tuple[Face, ...]) -> Outcrops:
+    """The rocks that weather on some faces of a wall, as it is today. Only a pit's wall weathers."""
     if problem.wall.surface != PIT:
-        return Exposure(weathering)
+        return Outcrops(weathering)
     geology, columns = problem.site.geology, problem.columns
     heights = Counter[int]()
     for face in faces:
@@ -76,21 +76,21 @@ def exposure(problem: WallProblem, weathering: Weathering, faces: tuple[Face, ..
         if name := geology.rocks.get(material):
             soil = geology.changes[geology.weathering[name], material] if name in geology.weathering else material
             outcrops.append(Outcrop(weathering.materials[name], height / heights.total(), materials[soil]))
-    return Exposure(weathering, tuple(outcrops))
+    return Outcrops(weathering, tuple(outcrops))
 
 
 def aged_faces(problem: WallProblem, weathering: Weathering) -> tuple[AgedFace, ...]:
     faces, rules = problem.wall.faces, (weathering.years, weathering.bulking, weathering.repose, weathering.cleared)
-    exposures = [exposure(problem, weathering, (face,)) for face in faces]
-    sheds = [shedding(f.height, f.angle, e.scree_rate, *rules) for f, e in zip(faces, exposures, strict=True)]
-    unknown = [bool(own.outcrops) and not own.has_scree_rate for own in exposures]
+    outcrops = [outcrops_on(problem, weathering, (face,)) for face in faces]
+    sheds = [shedding(f.height, f.angle, e.scree_rate, *rules) for f, e in zip(faces, outcrops, strict=True)]
+    unknown = [bool(own.each) and not own.has_scree_rate for own in outcrops]
     aged = []
-    for i, (face, own) in enumerate(zip(faces, exposures, strict=True)):
+    for i, (face, own) in enumerate(zip(faces, outcrops, strict=True)):
         above = Berm(math.nan, math.nan, math.nan)
-        if i + 1 < len(faces) and (own.outcrops or exposures[i + 1].outcrops) and not any(unknown[i : i + 2]):
+        if i + 1 < len(faces) and (own.each or outcrops[i + 1].each) and not any(unknown[i : i + 2]):
             upper = faces[i + 1]
             above = berm(upper.toe_x - face.crest_x, sheds[i].retreat, sheds[i + 1], upper.height, weathering.repose)
         retreat, scree = (sheds[i].retreat[-1], sheds[i].shed[-1]) if own.has_scree_rate else (math.nan, math.nan)
-        depth = min((o.rock.metres_a_year * weathering.years for o in own.outcrops), default=math.nan)
+        depth = min((o.rock.metres_a_year * weathering.years for o in own.each), default=math.nan)
         aged.append(AgedFace(depth, retreat, scree, *above, float(own.shallow_factor(face.angle))))
     return tuple(aged)

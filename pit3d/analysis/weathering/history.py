@@ -52,6 +52,6 @@ class History:
 
     @property
     def urgency(self) -> tuple[float, float]:
-        """Least for the family that is weak first, or that comes nearest to it."""
+        """A sort key that puts first the family that turns weak soonest, or that comes nearest to it."""
         year = math.inf if math.isnan(self.weak_year) else self.weak_year
         return year, min(outcome.rank for outcome in self.found.values())

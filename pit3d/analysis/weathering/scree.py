@@ -12,7 +12,7 @@ ScreeRate = Callable[[float | Floats], Floats]  # m³ of loose scree per m² of 
 
 
 class Shedding(NamedTuple):
-    """Each is an array over the years. Volumes are of loose scree, in m³ per metre of wall."""
+    """What a face sheds, as arrays over the years. Volumes are of loose scree, in m³ for each metre of wall."""
 
     year: Floats
     retreat: Floats  # m, of the crest

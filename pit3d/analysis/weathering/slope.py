@@ -32,7 +32,7 @@ class Slope:
     least_depth: float
 
     def factor(self, depth: float) -> float:
-        """By Spencer's method, with the face and the floor weathered to this depth; NaN if it is unsolved."""
+        """Spencer's least factor, with the face and the floor weathered to this depth; NaN if it is unsolved."""
         run, reach = self.height / math.tan(math.radians(self.angle)), REACH * self.height
         ground = polyline_segments(
             np.array([-reach, 0, run, run + reach]), np.array([0, 0, 1, 1]) * self.height, GROUND

@@ -9,7 +9,7 @@ from pit3d.analysis.limit_angles.benches import FLATTEST
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.analysis.weathering.ageing import Ageing
 from pit3d.analysis.weathering.cost import angles_up_to, prices
-from pit3d.analysis.weathering.faces import AgedFace, Exposure
+from pit3d.analysis.weathering.faces import AgedFace, Outcrops
 from pit3d.io.table import Record, Table, from_records, record, records, run_of, take
 from pit3d.runtime.arrays import Flags
 from pit3d.site.model import Site
@@ -31,7 +31,7 @@ def add_to(tables: dict[str, Table], site: Site, analyses: Sequence[SectionAnaly
         {
             "weak_year": _first(by_section[i], slice(None)),
             **_worst(run_of(faces, "section", i + 1)),
-            "least_cost_angle": _least_cost_angle(ageing.exposure, record(sections, i), by_section[i])
+            "least_cost_angle": _least_cost_angle(ageing.outcrops, record(sections, i), by_section[i])
             if ageing
             else math.nan,
         }
@@ -51,7 +51,7 @@ def add_to(tables: dict[str, Table], site: Site, analyses: Sequence[SectionAnaly
 
 
 def _ageing(analysis: SectionAnalysis) -> Ageing | None:
-    """None for a section that could not be solved."""
+    """What weathering found on a section; None if the section could not be solved."""
     return analysis.details.get("weathering")
 
 
@@ -83,18 +83,21 @@ def _sector(tables: dict[str, Table], sector: Record) -> Record:
     }
 
 
-def _least_cost_angle(exposure: Exposure, section: Record, slides: Table) -> float:
-    """Up to the limit angle or, with none, to that of a wall that passes; and with no shallow slides."""
-    weathering, steepest = exposure.weathering, section["overall_limit"]
+def _least_cost_angle(outcrops: Outcrops, section: Record, slides: Table) -> float:
+    """The cheapest angle that has no shallow slides, up to the limit angle.
+
+    With no limit angle, it is sought up to the angle of a wall that passes.
+    """
+    weathering, steepest = outcrops.weathering, section["overall_limit"]
     if math.isnan(steepest) and (slides["status"] == "ok").all():
         steepest = section["angle"]
-    if not (weathering.costs and exposure.outcrops and steepest > FLATTEST):
+    if not (weathering.costs and outcrops.each and steepest > FLATTEST):
         return math.nan
     angles = angles_up_to(steepest)
-    angles = angles[~(exposure.shallow_factor(angles) < weathering.shallow_required)]
+    angles = angles[~(outcrops.shallow_factor(angles) < weathering.shallow_required)]
     if not len(angles):
         return math.nan
-    return angles[prices(section["height"], angles, exposure.scree_rate, weathering.costs, weathering.bulking).cheapest]
+    return angles[prices(section["height"], angles, outcrops.scree_rate, weathering.costs, weathering.bulking).cheapest]
 
 
 def _weathered_materials(site: Site) -> list[int]:

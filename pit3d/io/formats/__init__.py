@@ -66,7 +66,7 @@ def read_file(path: Path) -> list[Faces]:
 
 
 def _format_of(path: Path) -> str:
-    """By its content where that leaves no doubt, and otherwise by its name."""
+    """A file's format: by its content where that leaves no doubt, and otherwise by its name."""
     data = read_bytes(path)
     by_name = next((name for name, endings in ENDINGS.items() if path.suffix.lower() in endings.split()), None)
     if len(data) == 84 + 50 * int.from_bytes(data[80:84], "little"):

@@ -120,7 +120,7 @@ def _dmx(data: bytes, path: Path) -> dict[str, Floats]:
 
 
 def _column(cursor: _Cursor) -> Floats | None:
-    """Its numbers; None if it is text or not stored."""
+    """Read a column's numbers; None if it is text or not stored."""
     (kind,) = cursor.take("B")
     if kind == 1:
         return np.frombuffer(cursor.skip(8 * cursor.take("I")[0]), "<f8")

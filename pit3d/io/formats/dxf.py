@@ -55,7 +55,7 @@ class _Collector:
         self.face_owners.extend([entity] * len(polygons))
 
     def faces(self, scanned: Scanned, warnings: tuple[str, ...]) -> Faces:
-        """With the scanned 3DFACEs first."""
+        """All that has been gathered, with the scanned 3DFACEs first."""
         count, names = len(scanned.layers), dict[str, int]()
         layers = itertools.chain(scanned.layers, (owner.dxf.layer for owner in self.face_owners))
         part = np.array([names.setdefault(layer, len(names)) for layer in layers], np.int64)

@@ -24,13 +24,16 @@ NOTHING = Scanned(np.empty((0, 4, 3)), [], str)
 
 
 def _numbers(texts: list[str], parse: type, dtype: type) -> np.ndarray:
-    """Each distinct text is parsed once; a face shares its corners with five others."""
+    """Parse texts as numbers. Each distinct one is parsed once, since a face shares its corners with five others."""
     known = {text: parse(text) for text in set(texts)}
     return np.fromiter(map(known.__getitem__, texts), dtype, len(texts))
 
 
 def scan_faces(lines: list[str], path: Path) -> tuple[Scanned, list[str]]:
-    """Those of model space, and the lines without them. A file that is not well formed is left whole."""
+    """Read the 3DFACEs of model space, and return them with the lines that are left.
+
+    A file that is not well formed is left whole.
+    """
     try:
         codes = _numbers(lines[:-1:2], int, np.int16)
     except (ValueError, OverflowError):

@@ -46,7 +46,7 @@ def _origin(owner: Json) -> Floats:
 
 
 def _inflated(packed: bytes, budget: Budget) -> bytes:
-    """From zlib or gzip."""
+    """Unpack bytes from zlib or gzip."""
     inflater, parts = zlib.decompressobj(zlib.MAX_WBITS | 32), list[bytes]()
     while not inflater.eof:
         parts.append(inflater.decompress(inflater.unconsumed_tail if parts else packed, 1 << 24))
@@ -57,7 +57,10 @@ def _inflated(packed: bytes, budget: Budget) -> bytes:
 
 
 def _element(name: str, geometry: Json, array: Arrays, path: Path) -> Iterator[Faces]:
-    """Nothing for a block model. All versions name the same arrays, but for the grids of version 2."""
+    """The faces of one element; a block model has none.
+
+    All versions name the same arrays, but for the grids of version 2.
+    """
     if "vertices" in geometry:
         stored = array(geometry["vertices"])
         vertices, single = stored.astype(np.float64).reshape(-1, 3) + _origin(geometry), stored.dtype.itemsize == 4

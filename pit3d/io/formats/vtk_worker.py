@@ -127,7 +127,10 @@ def _cells(cells: Any, path: Path) -> tuple[Ints, Ints]:
 
 
 def _strip_triangles(corners: Ints, sizes: Ints) -> Ints:
-    """Each corner of a strip from the third on ends a triangle; every second one is turned to keep the winding."""
+    """The triangles of strips.
+
+    Each corner from the third on ends one, and every second is turned to keep the winding.
+    """
     position = np.arange(len(corners)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     last = np.flatnonzero(position >= 2)
     odd = position[last] % 2

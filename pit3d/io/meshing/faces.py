@@ -61,7 +61,7 @@ class Faces:
     def of(
         cls, vertices: Floats, rows: Ints, names: Sequence[str] = ("",), part: Ints | None = None, **more: Any
     ) -> "Faces":
-        """From rows of three corners, two or one."""
+        """Faces from rows of three corners, two or one: triangles, segments or points."""
         kind, sizes = ("points", "strings", "faces")[rows.shape[1] - 1], np.full(len(rows), rows.shape[1])
         vertices, corners = vertices.astype(np.float64), rows.astype(np.int64).ravel()
         return cls(vertices, corners, sizes, kind=kind, names=tuple(names) or ("",), part=part, **more)
@@ -74,7 +74,7 @@ class Faces:
     def of_labels(
         cls, path: Path, labels: np.ndarray, vertices: Floats, rows: np.ndarray, *rest: Any, **more: Any
     ) -> "Faces":
-        """From triangles whose corners are the vertices' labels."""
+        """Faces from triangles whose corners are the vertices' labels."""
         if len(np.unique(labels)) < len(labels):
             raise InputError(f"{path}: two points have one number. {EXPORT_AGAIN}")
         if len(unknown := np.setdiff1d(rows, labels)):

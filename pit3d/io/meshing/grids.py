@@ -12,7 +12,10 @@ from pit3d.runtime.errors import InputError
 
 
 def grid_faces(points: Floats, path: Path) -> Faces:
-    """For points (rows, columns, 3), NaN where there is no level. A square is split along its more level diagonal."""
+    """Triangulate points (rows, columns, 3), which are NaN where there is no level.
+
+    A square is split along its more level diagonal.
+    """
     rows, columns, _ = points.shape
     vertices = points.reshape(-1, 3)
     a = (np.arange(rows - 1)[:, None] * columns + np.arange(columns - 1)).ravel()

@@ -66,7 +66,10 @@ def write_dxf(path: Path, results: Results) -> None:
 
 
 def write_geojson(path: Path, results: Results, crs: str | None) -> None:
-    """In the mine's own coordinates, which GeoJSON allows by agreement; `crs` names them for GIS programs."""
+    """Write the outlines and lines in the mine's own coordinates, which GeoJSON allows by agreement.
+
+    `crs` names them for GIS programs.
+    """
     if crs and not re.fullmatch(r"(?i)EPSG:\d+", crs):
         raise InputError(f"--crs {crs}: give it as EPSG:32750.")
 

@@ -34,7 +34,10 @@ MOST_DRAWN = 12  # sectors; the rest are in the table, and a click away
 def write_report(
     path: Path, results: Results, language: str, image: Ints | None = None, ground: Shown | None = None
 ) -> None:
-    """`image` and `ground` are the `plan_image` and the `shown_ground`, if those have been made already."""
+    """Write report.html.
+
+    `image` and `ground` are the `plan_image` and the `shown_ground`, if those have been made already.
+    """
     tables, words = results.tables, Translator(language, results.messages)
     colouring, drawings = style.by_factor(results, style.Choice()), SectionDrawings(results)
     environment = jinja2.Environment(
@@ -127,7 +130,7 @@ def _jpeg(image: Ints, reduction: int = 1) -> str:
 
 
 def _plotly() -> str:
-    """Its script alone; importing the package would take longer than the rest of the report."""
+    """The script of plotly, read from its file. Importing the package would take longer than the rest of the report."""
     spec = util.find_spec("plotly")
     assert spec and spec.origin
     return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")

@@ -18,7 +18,7 @@ def draw_life(
     shed: Shedding | None,
     berm_width: float | None,
 ) -> None:
-    """`curve` holds points (year, n)."""
+    """Draw a slope's factor, and what it sheds, against the years. `curve` holds points (year, n)."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 6.5 if shed else 4), dpi=120, layout="constrained")

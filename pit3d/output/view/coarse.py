@@ -18,7 +18,7 @@ class Shown(NamedTuple):
 
 
 def shown_ground(results: Results) -> Shown:
-    """That in the plan's box."""
+    """The part of the ground that lies in the plan's box."""
     box, points = style.plan_box(results), results.points
     sides = np.packbits(np.c_[points[:, :2] > box[0], points[:, :2] < box[1]], axis=1, bitorder="little")[:, 0]
     a, b, c = results.triangles.T

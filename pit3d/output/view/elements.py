@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @matplotlib.rc_context({"text.parse_math": False})
 def reduction_figure(reduction: "Reduction", title: str, sign: int = 1, words: Callable[[str], str] = str) -> Figure:
-    """`sign` is -1 where the section was mirrored."""
+    """Draw a strength reduction. `sign` is -1 where the section was mirrored."""
     figure = Figure(figsize=(12, 4.6), dpi=120, layout="constrained")
     section, curve = figure.subplots(1, 2, width_ratios=(2.4, 1))
     figure.suptitle(title, x=0.01, ha="left")

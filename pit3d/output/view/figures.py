@@ -25,7 +25,7 @@ def save_figure(figure: "Figure", path: Path) -> None:
 
 
 def inline_png(figure: "Figure") -> str:
-    """In base 64."""
+    """A figure as a PNG in base 64, for a web page."""
     picture = io.BytesIO()
     figure.savefig(picture, format="png")
     return base64.b64encode(picture.getvalue()).decode()

@@ -44,7 +44,7 @@ def sampling_figure(factors: Floats, influences: Mapping[str, float]) -> Figure:
 
 
 def sensitivity_figure(tables: Mapping[str, Table], slide: int, title: str, words: Words = str) -> Figure | None:
-    """None if the slide has no samples, or none of their variables is an input."""
+    """Draw which inputs matter most to a slide; None if it has no samples, or none of their variables is an input."""
     own = where(tables["sensitivity"], slide=slide)
     if not own["influence"].any():
         return None
@@ -58,7 +58,7 @@ def sensitivity_figure(tables: Mapping[str, Table], slide: int, title: str, word
 def curves_figure(
     curves: Sequence[tuple[str, Floats]], material: str, cohesion: float, angle: float, words: Words = str
 ) -> Figure:
-    """Each curve holds points (φ, c)."""
+    """Draw the strengths at which failures have n = 1. Each curve holds points (φ, c)."""
     figure = Figure(figsize=(6.5, 4.5), dpi=120, layout="constrained")
     axes = figure.subplots()
     lines = [axes.plot(*curve.T)[0] for _, curve in curves]

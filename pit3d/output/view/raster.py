@@ -33,7 +33,7 @@ def shaded(box: Floats, points: Floats, triangles: Ints, colours: Ints) -> Ints:
 def _fill(
     image: Ints, corner: tuple[float, float], pixel: tuple[float, float], points: Floats, triangles: Ints, colours: Ints
 ) -> None:
-    """Each pixel takes the colour of the triangle over its middle."""
+    """Give each pixel the colour of the triangle over its middle."""
     for t in range(len(triangles)):
         a, b, c = points[triangles[t, 0]], points[triangles[t, 1]], points[triangles[t, 2]]
         ux, uy, uz, vx, vy, vz = b[0] - a[0], b[1] - a[1], b[2] - a[2], c[0] - a[0], c[1] - a[1], c[2] - a[2]

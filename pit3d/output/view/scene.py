@@ -22,7 +22,10 @@ LETTER = (10.0, 24.0)  # pixels, of a label
 
 
 class Scene:
-    """It is drawn about `origin`, since OpenGL works in single precision. The camera faces the weakest wall."""
+    """The painted ground in 3D, with the camera facing the weakest wall.
+
+    It is drawn about `origin`, since OpenGL works in single precision.
+    """
 
     def __init__(self, results: Results, colouring: style.Colouring, off_screen: bool) -> None:
         self.results, box = results, style.walls_box(results)
@@ -88,7 +91,7 @@ class Scene:
         self.plotter.subplot(0, 1)
 
     def text(self, name: str, words: str, x: float, y: float, size: int, colour: str = "black") -> Any:
-        """In the active viewport. It takes the place of any text of that name."""
+        """Put text in the active viewport, in place of any of that name."""
         plain = words.replace("$", "\\$").replace("|", "¦")  # VTK would set them as mathematics
         return self.plotter.add_text(
             plain, position=(x, y), viewport=True, font_size=size, color=colour, font_file=FONT, name=name, render=False

@@ -46,7 +46,10 @@ def stereonet(
     title: str,
     words: Words = _english,
 ) -> Figure:
-    """`measured` holds each set's poles, if it has any. The zones are for the least friction angle of the sets."""
+    """Draw joint sets against a face.
+
+    `measured` holds each set's poles, if it has any. The zones are for the least friction angle of the sets.
+    """
     figure = Figure(figsize=(7.2, 4.6), dpi=110)
     axes = figure.add_axes((0.01, 0.02, 0.58, 0.88), xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
     axes.set_axis_off()
@@ -86,7 +89,7 @@ def stereonet(
 
 
 def sector_stereonet(results: Results, slide: Record, title: str, words: Words = _english) -> Figure | None:
-    """Of the worst bench that a slide takes in; None if no jointed rock shows there."""
+    """The stereonet of the worst bench that a slide takes in; None if no jointed rock shows there."""
     tables = results.tables
     if "kinematics" not in tables:
         return None

@@ -167,7 +167,7 @@ def small_print(results: Results) -> str:
 
 
 def labels(results: Results) -> list[Label]:
-    """For the worst sectors; if there is none, for the weakest place."""
+    """The labels of the worst sectors; if there is none, that of the weakest place."""
     tables = results.tables
 
     def value(row: dict[str, Any]) -> str:
@@ -202,7 +202,7 @@ def rings(results: Results) -> list[tuple[str, Floats]]:
 
 
 def roles(results: Results) -> list[str]:
-    """Of the rings that a run has."""
+    """The roles of the rings that a run has."""
     return [role for role in LINES if role in results.tables["sector_points"]["role"].tolist()]
 
 

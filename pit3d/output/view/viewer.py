@@ -78,7 +78,7 @@ class Viewer:
             self.scene.plotter.render()
 
     def click(self, x: int, y: int) -> None:
-        """At a pixel from the window's lower left: on a menu's line, on the ground, or on nothing."""
+        """Act on a click at a pixel from the window's lower left: on a menu's line, on the ground, or on nothing."""
         renderer = self.scene.renderer
         if x < SIDE * self.scene.plotter.window_size[0]:
             away = abs(self._menu_levels() + MENU_LINE / 2 - (y - renderer.GetOrigin()[1]) / renderer.GetSize()[1])
@@ -120,7 +120,7 @@ class Viewer:
         scene.plotter.subplot(0, 1)
 
     def _draw_bodies(self) -> None:
-        """Those that `verify` found, with the slip surfaces."""
+        """Draw the sliding bodies that `verify` found, along with the slip surfaces."""
         scene, tables = self.scene, self.results.tables
         bodies = (weakest_body(tables, slide) for slide in np.unique(tables.get("bodies", {}).get("slide", [])))
         for number, body in enumerate(filter(None, bodies)):

@@ -28,13 +28,13 @@ def block_is_worse(mechanism: str) -> str:
 
 
 def overruled(opinions: Table) -> Flags:
-    """Of one slide's rows, those that find it weak though the run's own factor passes."""
+    """Which of one slide's opinions find it weak, though the run's own factor passes."""
     n, required = opinions["n"], opinions["required"]
     return (n < required) & (required <= n[0]) & ~np.isin(opinions["method"], NOT_COMPARED)
 
 
 def findings(opinions: Table) -> list[str]:
-    """Of one slide, whose first row is the run's own."""
+    """What one slide's opinions come to, in sentences. The first row is the run's own."""
     own, *others = records(opinions)
 
     def named(chosen: list[bool]) -> str:

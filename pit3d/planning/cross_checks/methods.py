@@ -47,7 +47,7 @@ def of_the_run(place: Place) -> list[Opinion]:
 
 
 def by_columns(place: Place, site: Site, spheres: bool) -> Iterator[Opinion]:
-    """From the worst slide, and from the worst that lie beyond its reach."""
+    """Search for ellipsoids in 3D, starting from the worst slide and from the worst that lie beyond its reach."""
     found: dict[str, list[tuple[Slide3D, Terrain, Line]]] = {"bishop_3d": [], "janbu_3d": []}
     taken: list[tuple[np.ndarray, float]] = []
     for own in (place, *place.others()):
@@ -102,7 +102,7 @@ def _body(slide: Slide3D, terrain: Terrain, line: Line, site: Site) -> Table:
 
 
 def by_elements(place: Place) -> Iterator[Opinion]:
-    """In a round pit too, where the run found the wall concave."""
+    """Solve by strength reduction; also as a round pit, where the run found the wall concave."""
     axes, slide = {"fe_ssr": math.nan}, place.slide
     if slide["n_curved"] > 1.005 * slide["n"]:
         faces = place.results.tables["faces"]
@@ -140,7 +140,7 @@ def by_variation(place: Place) -> Iterator[Opinion]:
 
 
 def by_bounds(place: Place) -> Iterator[Opinion]:
-    """For the worst set that dips out of the slope, in the materials that the slide runs through."""
+    """Bound the factor for the worst set that dips out of the slope, in the materials that the slide runs through."""
     slide, ground = place.slide, np.array(place.case.ground)
     faces = place.results.tables["faces"]
     crests = faces["crest_distance"][(faces["section"] == slide["section"]) & (faces["toe_distance"] < slide["end"])]

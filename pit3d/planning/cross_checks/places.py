@@ -62,7 +62,7 @@ def choose_places(
     scenario: str | None,
     worst: int,
 ) -> list[Place]:
-    """With none named, the worst sectors; and in a run that has none, its weakest rows."""
+    """The slides to check: those named, or else the worst sectors', or in a run that has none its weakest rows."""
     tables = results.tables
     named = [_sector(results, str(sector)) for sector in sectors]
     if not (sectors or sections):

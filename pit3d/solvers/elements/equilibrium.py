@@ -102,5 +102,5 @@ def shear_strains(system: System, free: Floats) -> Floats:
 
 
 def _diameter(components: Floats, shear_scale: int) -> Floats:
-    """Of Mohr's circle."""
+    """The diameter of Mohr's circle."""
     return np.hypot(components[:, 0] - components[:, 1], shear_scale * components[:, 2])

@@ -40,7 +40,7 @@ class Mesh(NamedTuple):
 
 
 def graded(points: Floats, sizes: Floats, growth: float) -> Sizes:
-    """These sizes at these points, and growing with the distance from them."""
+    """Element sizes that are these at these points, and grow with the distance from them."""
     tree, nearest = KDTree(points), list(range(1, min(len(points), 6) + 1))
 
     def at(where: Floats) -> Floats:
@@ -51,7 +51,7 @@ def graded(points: Floats, sizes: Floats, growth: float) -> Sizes:
 
 
 def build_mesh(outline: Outline, sizes: Sizes, count: int, marks: Floats) -> Mesh:
-    """About `count` elements, or as many as the outline needs. Boundaries get a node at each of `marks`."""
+    """A mesh of about `count` elements, or as many as the outline needs. Boundaries get a node at each of `marks`."""
     body, lines = shapely.union_all(outline.faces), shapely.multilinestrings(outline.segments)
     shapely.prepare(body)
     spots, areas = _spots(body, sizes, 0.5)

@@ -26,7 +26,10 @@ class Outline(NamedTuple):
 
 
 def outline(model: Model, axis: float, focus: Floats | None, most_corners: int) -> Outline | None:
-    """None if there is no ground. Where a section ends too near `focus`, its last column is carried on level."""
+    """The part of a section to mesh; None if there is no ground.
+
+    Where it ends too near `focus`, its last column is carried on level.
+    """
     x, z = model.columns["x"], model.columns["ground"]
     left, right, size = x[0], x[-1], float(np.ptp(z) or np.ptp(x) / 10)
     if focus is not None:
@@ -72,7 +75,7 @@ def _polygons(shape: Shapes) -> Shapes:
 
 
 def _regions(model: Model, left: float, right: float, bottom: float) -> dict[int, Shapes]:
-    """By material."""
+    """The polygons of each material."""
     columns, layers = model.columns, model.layers
     x = _between(np.c_[columns["x"], columns["ground"]], left, right)[:, 0]
     column = (columns["x"].searchsorted(x[:-1], side="right") - 1).clip(0, len(layers) - 1)

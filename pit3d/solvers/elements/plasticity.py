@@ -24,7 +24,7 @@ class Envelopes(NamedTuple):
 
 
 def reduced(strengths: Strengths, factor: float) -> Envelopes:
-    """With the shear strength divided by `factor` at every normal stress."""
+    """The envelopes, with the shear strength divided by `factor` at every normal stress."""
     tables = []
     for material in strengths.materials:
         _, cohesion, tan_phi = strengths.pieces[material["first_piece"] :][: material["pieces"]].T

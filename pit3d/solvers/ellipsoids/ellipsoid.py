@@ -199,7 +199,10 @@ def _column(terrain: Terrain, shape: Ellipsoid, cos: float, sin: float, j: int, 
 
 @kernel
 def body_factor(terrain: Terrain, body: Body, count: int, pivot: float) -> float:
-    """NaN if there is no solution. `pivot` is the centre's level for Bishop's method, and NaN for Janbu's."""
+    """The factor of a body's columns; NaN if there is no solution.
+
+    `pivot` is the centre's level for Bishop's method, and NaN for Janbu's.
+    """
     values, strengths = body.values, terrain.strengths
     driving, is_curved = _load(terrain, body, count, pivot)
     n = _balance(values, count, driving) if driving > 0 else math.nan

@@ -39,7 +39,7 @@ class Slide3D:
 
 
 def solve_ellipsoid(terrain: Terrain, shape: Ellipsoid, by_moments: bool, body: Body | None = None) -> Slide3D | None:
-    """None if it cuts off no slide, or has no solution."""
+    """Solve the slide that one ellipsoid cuts off; None if there is none, or it has no solution."""
     body = body or Body.room(terrain)
     count = cut_body(terrain, shape, body)
     n = body_factor(terrain, body, count, shape.z if by_moments else math.nan) if count else math.nan
@@ -55,7 +55,10 @@ def solve_ellipsoid(terrain: Terrain, shape: Ellipsoid, by_moments: bool, body: 
 
 
 def find_slide_3d(terrain: Terrain, start: Start, by_moments: bool, spheres: bool = False) -> Slide3D | None:
-    """By seeded differential evolution: whole, cut off by each floor, and cut off by all."""
+    """Find the ellipsoid of least factor, by seeded differential evolution.
+
+    It is tried whole, cut off by each floor, and cut off by all.
+    """
     coarse, count = terrain.coarser(COARSER), len(terrain.floors)
     masks = [0, *(1 << f for f in range(count)), *[(1 << count) - 1] * (count > 1)]
     rough, found = [_Trials(coarse, start, by_moments, spheres, mask).searched() for mask in masks], []
@@ -151,7 +154,7 @@ class _Trials:
         return self._evolved(genes, POPULATION, GENERATIONS)
 
     def refined(self, genes: Floats) -> tuple[Floats, Floats]:
-        """From the best of a coarser grid, which may lie just past a bound on this one."""
+        """Refine the best ellipsoid of a coarser grid, which may lie just past a bound on this one."""
         near = genes[0] + self.random.normal(0, 0.02, (2 * FINALISTS, len(self.seed))) * (self.high - self.low)
         return self._evolved(np.vstack([genes[:FINALISTS], near]), FINALISTS, LAST_GENERATIONS)
 

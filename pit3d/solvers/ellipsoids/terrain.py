@@ -60,7 +60,10 @@ def build_terrain(
     model: Model,
     planes: Sequence[JointPlane] = (),
 ) -> Terrain:
-    """`sections` holds the columns and layers at each y. `model` gives the strengths, earthquake and crack's water."""
+    """Sample parallel sections onto a grid.
+
+    `sections` holds the columns and layers at each y. `model` gives the strengths, earthquake and crack's water.
+    """
     shape, depth = (len(y), len(x)), max(layers.shape[1] for _, layers in sections)
     ground, water, surcharge = np.empty((3, *shape))
     bases, materials = np.full((*shape, depth), FAR_BELOW), np.empty((*shape, depth), np.int64)
@@ -102,7 +105,10 @@ def build_terrain(
 
 
 def _undersides(bases: Floats, materials: Ints, weak: np.ndarray, x: Floats, y: Floats) -> list[Floats]:
-    """Of the widest weak layers. Where one ends it is carried on, so a slide that follows it must break the rock."""
+    """The undersides of the widest weak layers.
+
+    Where one ends it is carried on, so a slide that follows it must break the rock.
+    """
     found = []
     for material in np.unique(materials[weak]).tolist():
         own = weak & (materials == material)

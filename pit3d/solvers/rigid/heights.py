@@ -56,7 +56,7 @@ class Mass:
 
     @property
     def h90(self) -> float:
-        """G 6.2."""
+        """The depth in m of a tension crack, H90 (G 6.2)."""
         return 2 * self.rock.cohesion / self.unit_weight * _tan(45 + self.rock.friction_angle / 2)
 
 

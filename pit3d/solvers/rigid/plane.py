@@ -9,7 +9,7 @@ from pit3d.solvers.model import WATER_UNIT_WEIGHT
 
 
 class Slab(NamedTuple):
-    """Where none forms, its values mean nothing."""
+    """The shape of a block on one joint. Where no block forms, its values mean nothing."""
 
     forms: Flags
     dip: Floats  # radians
@@ -30,7 +30,7 @@ def widest_slab(height: Values, face_angle: Values, dip: Values, top_angle: Valu
 
 
 def cut_slab(height: Values, face_angle: Values, dip: Values, behind: Values, top_angle: Values = 0.0) -> Slab:
-    """With a crack `behind` the crest; if that is negative, in the face."""
+    """The block on a joint, with a crack `behind` m behind the crest; if that is negative, the crack is in the face."""
     run, joint = height / np.tan(np.radians(face_angle)), np.tan(np.radians(dip))
     reach, on_face = run + behind, run + np.minimum(behind, 0.0)
     face_top = np.where(np.less(behind, 0), on_face * np.tan(np.radians(face_angle)), height)
@@ -51,7 +51,7 @@ def slab_factor(
     pressure: Values = 0.0,
     kh: Values = 0.0,
 ) -> Floats:
-    """Infinite where no block forms, and 0 where it floats.
+    """The factor of a block on one joint; infinite where no block forms, and 0 where it floats.
 
     Water `crack_water` deep drains along the joint to the toe, unless the mean `pressure` on the joint is greater.
     """

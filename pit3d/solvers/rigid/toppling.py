@@ -166,7 +166,7 @@ def _moving(stack: _Stack, factor: float) -> float:
 
 @inner_kernel
 def _levels(stack: _Stack, under_face: int, column: int) -> tuple[float, float]:
-    """Of a column's top and base, which meet the ground and the stepped base at its back."""
+    """The levels of a column's top and base, which meet the ground and the stepped base at its back."""
     if column > 0:
         length = column * stack.spacing
         return stack.crest_level + length * stack.top_gradient, (stack.crest + length) * stack.base_gradient

@@ -32,7 +32,7 @@ class Wedge(NamedTuple):
 
     @property
     def top_area(self) -> Floats:
-        """In plan."""
+        """The area of its top in plan, in m²."""
         return abs(cross(self.traces[0] - self.keel, self.traces[1] - self.keel)[..., 2]) / 2
 
     @property
@@ -43,7 +43,7 @@ class Wedge(NamedTuple):
 
     @property
     def reach(self) -> Floats:
-        """From the apex to the back of the wedge, in plan and square to the face."""
+        """The metres from the apex to the back of the wedge, in plan and square to the face."""
         return -dot(self.keel, self.outward)
 
     def longest_edge(self, joint: int) -> Floats:
@@ -79,7 +79,10 @@ def wedge_balance(
     pressure: Values = 0.0,
     kh: Values = 0.0,
 ) -> Balance:
-    """`pressure` is the water's mean on both joints. An earthquake pushes along the keel, or square to the face."""
+    """Resolve the forces on a wedge.
+
+    `pressure` is the water's mean on both joints, in kPa. An earthquake pushes along the keel, or square to the face.
+    """
     with np.errstate(all="ignore"):
         along = -wedge.keel * (1, 1, 0)
         pushes = (along / norm(along)[..., None], wedge.outward) if np.any(kh) else (wedge.outward,)

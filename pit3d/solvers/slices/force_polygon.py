@@ -1,7 +1,9 @@
-"""The force polygon (G 6.2.9-10) and Sarma's method: blocks with inclined sides, at design strength all round.
+"""The force polygon (G 6.2.9-10) and Sarma's method: panels with inclined sides, at design strength all round.
 
-Slices are gathered into blocks with straight bases. A side rises from each joint between two bases, and what lies
-between it and the vertical changes blocks. Each block's polygon gives the force on its upper side, and the factor is
+Slices are gathered into panels, G's blocks, with straight bases. A side rises from each joint between two bases, and
+what lies between it and the vertical changes panels.
+
+Each panel's polygon gives the force on its upper side, and the factor is
 the one at which the last polygon closes.
 """
 
@@ -16,14 +18,14 @@ from pit3d.solvers.slices.equilibrium import base_point
 from pit3d.solvers.slices.table import pond_level, pore_pressure
 from pit3d.solvers.strength import tangent
 
-MOST_BLOCKS = 48
-TURN = math.radians(7)  # a block's base turns by no more than this
+MOST_PANELS = 48
+TURN = math.radians(7)  # a panel's base turns by no more than this
 SIDE_SAMPLES = 4
 MOST_TILT = math.radians(60)
 
-# A block's base and loads, then its lower side: the foot, the lean towards the pit, the strength and water on it,
-# and the loads that it hands from the block below to this one.
-BLOCK = np.dtype(
+# A panel's base and loads, then its lower side: the foot, the lean towards the pit, the strength and water on it,
+# and the loads that it hands from the panel below to this one.
+PANEL = np.dtype(
     [("first_slice", "i8")]
     + [
         (name, "f8")
@@ -34,15 +36,15 @@ BLOCK = np.dtype(
 
 
 @inner_kernel
-def block_factor(
-    model: Model, table: Records, count: int, n: float, optimise: bool, blocks: Records
+def polygon_factor(
+    model: Model, table: Records, count: int, n: float, optimise: bool, panels: Records
 ) -> tuple[float, float]:
     """The factor, starting from the estimate `n`, and the critical kh.
 
     Sides follow the second family of slip lines, at 90° − φ to the base. Sarma's method, with `optimise`, scales and
     shifts their lean to find the least factor, and takes the least critical kh.
     """
-    used = _gather(table, count, blocks)
+    used = _gather(table, count, panels)
     scale, shift, step = 1.0, 0.0, 1.0
     best = critical = math.inf
     failures = turn = 0
@@ -50,15 +52,15 @@ def block_factor(
         sign = 0.0 if attempt == 0 else 1.0 - 2 * (turn % 2)
         trial_scale = min(max(scale + (turn % 4 < 2) * sign * 0.4 * step, 0.0), 1.4)
         trial_shift = min(max(shift + (turn % 4 >= 2) * sign * 0.25 * step, -0.5), 0.5)
-        _raise_sides(model, table, count, blocks, used, n, trial_scale, trial_shift)
-        found = _close(blocks, used, n)
+        _raise_sides(model, table, count, panels, used, n, trial_scale, trial_shift)
+        found = _close(panels, used, n)
         if found < best:
             best, scale, shift, failures = found, trial_scale, trial_shift, 0
         else:
             failures, turn = failures + 1, turn + 1
         if optimise and found > 0:
-            unshaken = _residual(blocks, used, 1.0, 0.0)
-            kh = model.kh + unshaken / (unshaken - _residual(blocks, used, 1.0, 1.0))
+            unshaken = _residual(panels, used, 1.0, 0.0)
+            kh = model.kh + unshaken / (unshaken - _residual(panels, used, 1.0, 1.0))
             critical = kh if kh < critical else critical
         if failures == 4:
             step, failures = step / 2, 0
@@ -68,52 +70,52 @@ def block_factor(
 
 
 @inner_kernel
-def _gather(table: Records, count: int, blocks: Records) -> int:
-    """Fill in the bases and the loads between vertical sides. A record after the last block holds the upper end."""
+def _gather(table: Records, count: int, panels: Records) -> int:
+    """Fill in the bases and the loads between vertical sides. A record after the last panel holds the upper end."""
     used, start_angle, start = 0, 0.0, table[0]
     for i in range(count):
         row = table[i]
         angle = math.asin(row["sin_base"])
         other_ground = row["material"] != start["material"] or row["joint"] != start["joint"]
-        if i == 0 or (used < MOST_BLOCKS and (other_ground or abs(angle - start_angle) > TURN)):
-            start, start_angle, block = row, angle, blocks[used]
-            block["first_slice"] = i
-            block["x"], block["z"] = base_point(row, -1.0)
-            block["cohesion"] = block["tan_phi"] = block["uplift"] = 0.0
-            block["weight"] = block["vertical"] = block["horizontal"] = 0.0
+        if i == 0 or (used < MOST_PANELS and (other_ground or abs(angle - start_angle) > TURN)):
+            start, start_angle, panel = row, angle, panels[used]
+            panel["first_slice"] = i
+            panel["x"], panel["z"] = base_point(row, -1.0)
+            panel["cohesion"] = panel["tan_phi"] = panel["uplift"] = 0.0
+            panel["weight"] = panel["vertical"] = panel["horizontal"] = 0.0
             used += 1
-        block, length = blocks[used - 1], row["width"] / row["cos_base"]
-        block["cohesion"] += row["cohesion"] * length
-        block["tan_phi"] += row["tan_phi"] * row["width"]
-        block["uplift"] += row["pore_pressure"] * length
-        block["weight"] += row["weight"]
-        block["vertical"] += row["weight"] + row["vertical_load"]
-        block["horizontal"] += row["horizontal_load"]
-    blocks[used]["x"], blocks[used]["z"] = base_point(table[count - 1], 1.0)
+        panel, length = panels[used - 1], row["width"] / row["cos_base"]
+        panel["cohesion"] += row["cohesion"] * length
+        panel["tan_phi"] += row["tan_phi"] * row["width"]
+        panel["uplift"] += row["pore_pressure"] * length
+        panel["weight"] += row["weight"]
+        panel["vertical"] += row["weight"] + row["vertical_load"]
+        panel["horizontal"] += row["horizontal_load"]
+    panels[used]["x"], panels[used]["z"] = base_point(table[count - 1], 1.0)
     for k in range(used):
-        run = blocks[k + 1]["x"] - blocks[k]["x"]
-        blocks[k]["angle"], blocks[k]["tan_phi"] = (
-            math.atan2(blocks[k + 1]["z"] - blocks[k]["z"], run),
-            blocks[k]["tan_phi"] / run,
+        run = panels[k + 1]["x"] - panels[k]["x"]
+        panels[k]["angle"], panels[k]["tan_phi"] = (
+            math.atan2(panels[k + 1]["z"] - panels[k]["z"], run),
+            panels[k]["tan_phi"] / run,
         )
     return used
 
 
 @inner_kernel
 def _raise_sides(
-    model: Model, table: Records, count: int, blocks: Records, used: int, n: float, scale: float, shift: float
+    model: Model, table: Records, count: int, panels: Records, used: int, n: float, scale: float, shift: float
 ) -> None:
-    last_x, last_z = blocks[0]["x"], blocks[0]["z"]
+    last_x, last_z = panels[0]["x"], panels[0]["z"]
     pond = pond_level(model.columns, last_x, last_z)
     for k in range(used + 1):
-        side = blocks[k]
+        side = panels[k]
         side["tilt"] = side["side_cohesion"] = side["side_tan_phi"] = side["side_water"] = 0.0
         side["taken_weight"] = side["taken_vertical"] = side["taken_horizontal"] = 0.0
         if k in (0, used):
             continue
         row = table[side["first_slice"]]
         tan_phi = _state(model, side["x"], side["z"] + row["height"] / 2, pond)[1]
-        tilt = scale * ((blocks[k - 1]["angle"] + side["angle"]) / 2 - math.atan(tan_phi / n)) + shift
+        tilt = scale * ((panels[k - 1]["angle"] + side["angle"]) / 2 - math.atan(tan_phi / n)) + shift
         # Sides may meet at the ground, as in a fan, but not cross; nor may one run into the crack.
         tilt = min(max(tilt, -MOST_TILT), MOST_TILT, math.atan2(side["x"] - last_x, last_z - side["z"]))
         for attempt in range(5):
@@ -123,7 +125,7 @@ def _raise_sides(
                 break
             tilt /= 2
         piece = math.hypot(last_x - side["x"], last_z - side["z"]) / SIDE_SAMPLES
-        sense = 1.0 if side["angle"] > blocks[k - 1]["angle"] - 1e-3 else -1.0  # at a reverse bend the shear turns
+        sense = 1.0 if side["angle"] > panels[k - 1]["angle"] - 1e-3 else -1.0  # at a reverse bend the shear turns
         for j in range(SIDE_SAMPLES):
             share = (j + 0.5) / SIDE_SAMPLES
             x, z = side["x"] + share * (last_x - side["x"]), side["z"] + share * (last_z - side["z"])
@@ -184,22 +186,22 @@ def _state(model: Model, x: float, z: float, pond: float) -> tuple[float, float,
 
 
 @inner_kernel
-def _residual(blocks: Records, used: int, mobilised: float, extra_kh: float) -> float:
+def _residual(panels: Records, used: int, mobilised: float, extra_kh: float) -> float:
     """The gap in the last polygon with strengths times `mobilised`: positive if there is strength to spare."""
-    force_x = force_z = 0.0  # on a block, from the one below it
+    force_x = force_z = 0.0  # on a panel, from the one below it
     for k in range(used):
-        block, upper = blocks[k], blocks[k + 1]
-        weight = block["weight"] + block["taken_weight"] - upper["taken_weight"]
-        vertical = block["vertical"] + block["taken_vertical"] - upper["taken_vertical"]
-        horizontal = block["horizontal"] + block["taken_horizontal"] - upper["taken_horizontal"] + extra_kh * weight
+        panel, upper = panels[k], panels[k + 1]
+        weight = panel["weight"] + panel["taken_weight"] - upper["taken_weight"]
+        vertical = panel["vertical"] + panel["taken_vertical"] - upper["taken_vertical"]
+        horizontal = panel["horizontal"] + panel["taken_horizontal"] - upper["taken_horizontal"] + extra_kh * weight
         # Resolve square to the base's reaction, which then drops out.
-        sin, cos, friction = math.sin(block["angle"]), math.cos(block["angle"]), block["tan_phi"] * mobilised
+        sin, cos, friction = math.sin(panel["angle"]), math.cos(panel["angle"]), panel["tan_phi"] * mobilised
         wx, wz = cos + friction * sin, sin - friction * cos
         gap = (
             wx * (force_x - horizontal)
             + wz * (force_z - vertical)
-            + mobilised * block["cohesion"]
-            - friction * block["uplift"]
+            + mobilised * panel["cohesion"]
+            - friction * panel["uplift"]
         )
         sin, cos = math.sin(upper["tilt"]), math.cos(upper["tilt"])
         square, along = wx * cos + wz * sin, wz * cos - wx * sin
@@ -215,12 +217,12 @@ def _residual(blocks: Records, used: int, mobilised: float, extra_kh: float) -> 
 
 
 @inner_kernel
-def _close(blocks: Records, used: int, n: float) -> float:
+def _close(panels: Records, used: int, n: float) -> float:
     """The factor at which the last polygon closes, by the secant method on 1/n; infinite if there is none."""
     last, mobilised = 0.9 / n, 1 / n
-    last_gap = _residual(blocks, used, last, 0.0)
+    last_gap = _residual(panels, used, last, 0.0)
     for _ in range(30):
-        gap = _residual(blocks, used, mobilised, 0.0)
+        gap = _residual(panels, used, mobilised, 0.0)
         step = -gap * (mobilised - last) / (gap - last_gap)
         if not math.isfinite(step):
             break

@@ -10,7 +10,7 @@ from pit3d.runtime.arrays import Floats, Records
 from pit3d.runtime.compiled import inner_kernel, kernel
 from pit3d.solvers.model import Model, distance_at
 from pit3d.solvers.slices.equilibrium import NORMAL, WORK, algebraic, janbu_correction, level_normals, level_thrust
-from pit3d.solvers.slices.force_polygon import BLOCK, MOST_BLOCKS, block_factor
+from pit3d.solvers.slices.force_polygon import MOST_PANELS, PANEL, polygon_factor
 from pit3d.solvers.slices.spencer import inclined_thrust
 from pit3d.solvers.slices.table import SLICE, cut_slices
 from pit3d.solvers.strength import Strengths, tangent
@@ -24,7 +24,7 @@ AXISYMMETRIC_BISHOP = len(METHODS)
 # adds to Janbu's plain factor, unless the slide is held together by tension.
 LEAST_OF_JANBU, LEAST_OF_OTHERS = 0.98, 0.9
 MOST_OF_JANBU = 2.0  # it reads far too low where a strong toe holds back weak ground
-MOST_OF_BISHOP, MOST_BY_BLOCKS = 1.25, 2.0
+MOST_OF_BISHOP, MOST_BY_PANELS = 1.25, 2.0
 SETTLED, MOST_ROUNDS = 1e-4, 15  # for a curved envelope: the change in n, whose square is about the error left
 
 
@@ -34,16 +34,19 @@ class Scratch(NamedTuple):
     nodes: Floats
     table: Records
     work: Floats
-    blocks: Records
+    panels: Records
     critical_kh: Floats  # (1,), left by Sarma's method
 
 
 def new_scratch(model: Model, nodes: int) -> Scratch:
-    """For surfaces of up to `nodes` nodes besides those under column edges. Each piece may cross every boundary."""
+    """Room for surfaces of up to `nodes` nodes besides those under column edges.
+
+    Each piece may cross every boundary.
+    """
     room = nodes + len(model.columns)
     table = np.empty(room * (model.layers.shape[1] + 1), SLICE)
     return Scratch(
-        np.empty((room, 2)), table, np.empty((WORK, len(table))), np.empty(MOST_BLOCKS + 1, BLOCK), np.empty(1)
+        np.empty((room, 2)), table, np.empty((WORK, len(table))), np.empty(MOST_PANELS + 1, PANEL), np.empty(1)
     )
 
 
@@ -78,8 +81,8 @@ def solve(method: int, model: Model, scratch: Scratch, count: int, pivot: float,
         if curved and n > 0:  # put the strengths back
             _settle(used, strengths, table, count, pivot, axis, math.nan, curved, work)
     if method in (FORCE_POLYGON, SARMA) and n > 0:
-        closed, scratch.critical_kh[0] = block_factor(model, table, count, n, method == SARMA, scratch.blocks)
-        if LEAST_OF_OTHERS * n <= closed <= MOST_BY_BLOCKS * n:
+        closed, scratch.critical_kh[0] = polygon_factor(model, table, count, n, method == SARMA, scratch.panels)
+        if LEAST_OF_OTHERS * n <= closed <= MOST_BY_PANELS * n:
             return closed, method
     return n, used
 
@@ -98,8 +101,8 @@ def _settle(
 ) -> float:
     """Solve by slices, from the estimate `n` where one is needed.
 
-    On a curved envelope each base takes the tangent at its own normal stress, until the factor settles. The block
-    methods then use those tangents.
+    On a curved envelope each base takes the tangent at its own normal stress, until the factor settles. The force
+    polygon and Sarma's method then use those tangents.
     """
     last = math.inf
     for _ in range(MOST_ROUNDS):

@@ -67,7 +67,7 @@ def inclined_thrust(table: Records, count: int, n: float, half_sine: bool, with_
 
 @hot_kernel
 def _parallel_sums(work: Floats, count: int, n: float, slope: float) -> Sums:
-    """With f = 1 no slice's E depends on another's, so this runs on vector units."""
+    """The sums for Spencer's method. With f = 1 no slice's E depends on another's, so this runs on vector units."""
     thrust = thrust_n = thrust_slope = moment = moment_n = moment_slope = 0.0
     past, near, least = 0, 0, LEAST_M_ALPHA * n * math.sqrt(1 + slope * slope)
     for i in range(count):

@@ -37,7 +37,9 @@ def variational(
     least_depth: float | None = None,
     fineness: float = 1.0,
 ) -> Variational:
-    """Of the lines that come out within `exits`, end before `entry_limit` and span a height within `spans`.
+    """Find the slip line of least factor.
+
+    It comes out within `exits`, ends before `entry_limit`, and spans a height within `spans`.
 
     `focus` is a known slip surface, which sizes the grid. `fineness` multiplies its verticals, levels and directions.
     """

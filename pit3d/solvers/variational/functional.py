@@ -25,7 +25,7 @@ class Trial(NamedTuple):
 
 @kernel
 def edge_integral(model: Model, trial: Trial, x0: float, z0: float, x1: float, z1: float) -> tuple[float, bool, float]:
-    """Along a straight edge; −inf if it leaves the ground or passes under the base.
+    """The integral along a straight edge; −inf if it leaves the ground or passes under the base.
 
     Also whether it is too steep for a free line in all that it crosses, and what a horizontal push at its end counts.
     """
@@ -156,7 +156,7 @@ def _is_under_base(base: Floats, x0: float, z0: float, x1: float, z1: float) -> 
 
 @kernel
 def crack_push(model: Model, trial: Trial, x: float, z: float) -> float:
-    """Of the water that fills a crack from this foot, over and above the pore pressure beside it."""
+    """The push of the water that fills a crack from this foot, over and above the pore pressure beside it."""
     if model.crack_fill == 0:
         return 0.0
     column = column_at(model.columns, x)

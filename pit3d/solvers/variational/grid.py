@@ -32,7 +32,10 @@ class Grid(NamedTuple):
 
 
 def lay_grid(model: Model, window: Window, size: float, fineness: float) -> Grid:
-    """For slides about `size` high. Every column edge is a vertical, so an edge can follow a seam however thin."""
+    """A grid for slides about `size` m high.
+
+    Every column edge is a vertical, so an edge can follow a seam however thin.
+    """
     columns = model.columns
     marks = _exit_marks(model, window)
     x = _verticals(model, window, size, fineness, marks)

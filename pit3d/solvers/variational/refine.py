@@ -102,7 +102,7 @@ def _moves(model: Model, window: Window, nodes: Floats, step: float) -> Floats:
 
 @allocating_kernel
 def _best_chain(model: Model, window: Window, trial: Trial, moves: Floats) -> Floats:
-    """It may end at any node. `moves` holds x, z and the highest ground so far."""
+    """Choose the best move of each node; the chain may end at any. `moves` holds x, z and the highest ground so far."""
     count, choices = moves.shape[:2]
     totals, exits = np.full((count, choices), -math.inf), np.empty((count, choices))
     previous = np.zeros((count, choices), np.int64)

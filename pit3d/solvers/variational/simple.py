@@ -19,7 +19,10 @@ def simple_model(
     upper: tuple[float, Material] | None = None,
     joint: tuple[float, Material] | None = None,
 ) -> Model:
-    """With its toe at the origin. `upper` starts with its share of the height, and `joint` with its dip."""
+    """A plane slope with its toe at the origin.
+
+    `upper` starts with its share of the height, and `joint` with its dip.
+    """
     crest, thickness = max(HEIGHT / math.tan(math.radians(angle)), 1e-4), JOINT_THICKNESS * HEIGHT
     contact = HEIGHT * (1 - upper[0]) if upper else HEIGHT
     rise = math.tan(math.radians(joint[0])) if joint else 0.0

@@ -24,7 +24,7 @@ def context(results: Results, words: Translator) -> Record:
 
 
 def _sides(results: Results) -> list[Record]:
-    """For each side of the pit, its worst of everything."""
+    """A row for each side of the pit, with the worst of each value among its benches."""
     plan, sides = Plan(results.tables["sections"]), []
     points, found, stacks = compass_point(plan.facings), results.tables["kinematics"], results.tables["stacks"]
     for point in np.unique(points[plan.sections["zone"] == PIT]).tolist():

@@ -14,7 +14,7 @@ CHART = (1800, 380)  # pixels
 
 
 def context(results: Results, words: Translator) -> Record:
-    """Empty if the run has no weathering."""
+    """The places and curves to show; empty if the run has no weathering."""
     tables = results.tables
     if "ageing" not in tables:
         return {}

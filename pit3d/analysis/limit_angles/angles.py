@@ -27,15 +27,15 @@ class Stack(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Limits:
+class LimitAngles:
     overall: float = math.nan  # degrees, from toe to crest
     interramp: float = math.nan  # from toe to toe
     step_back: float = math.nan  # m at the crest; negative where the wall may step in
     tonnes: float = math.nan  # per metre of wall, with the same sign
     stacks: tuple[Stack, ...] = ()
 
-    def squared(self, obliquity: float) -> "Limits":
-        """Those of a wall that a line cuts at this many degrees from square, and so sees flatter and longer.
+    def squared(self, obliquity: float) -> "LimitAngles":
+        """The true limits of a wall that a line cuts at this many degrees from square, and so sees flatter and longer.
 
         The face angles stay, since the line's trial walls have the design's true ones.
         """
@@ -52,4 +52,4 @@ class Limits:
             )
             for stack in self.stacks
         )
-        return Limits(true(self.overall), true(self.interramp), self.step_back * shrink, self.tonnes, stacks)
+        return LimitAngles(true(self.overall), true(self.interramp), self.step_back * shrink, self.tonnes, stacks)

@@ -48,7 +48,7 @@ def test_each_format_gives_the_same_surface_whatever_the_file_is_called(tmp_path
 
 def test_no_damage_gets_past_a_reader_as_anything_but_a_clear_error():
     done = subprocess.run(
-        [sys.executable, Path(__file__).with_name("mutate.py")], capture_output=True, text=True, check=False
+        [sys.executable, Path(__file__).parents[1] / "mutate.py"], capture_output=True, text=True, check=False
     )
     assert (done.returncode, done.stdout) == (0, ""), done.stderr[-2000:]
 

@@ -16,7 +16,7 @@ from pit3d.io.surfaces import read_surface
 from pit3d.io.text import read_text
 from pit3d.runtime.errors import InputError
 
-SHARED = Path(__file__).parents[2] / "shared" / "surfaces"
+SHARED = Path(__file__).parents[3] / "shared" / "surfaces"
 UTM = np.array([477581.494, 6770716.413, 238.0])
 POINTS = np.array([[0, 0, 0], [40, 0, 0], [40, 40, 0], [0, 40, 0], [20, 20, -15]]) + UTM
 TRIANGLES = np.array([[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]])

@@ -53,7 +53,8 @@ WALLS = ((300, 45, 500, 35, 26), (60, 35, 60, 18, 20), (200, 60, 800, 32, 27))
 RADII = (0.25, 0.5, 1, 2, 4)  # heights
 ALLOWED = 0.01
 NOTES = {
-    ("acads_4", "morgenstern_price"): "The search finds a lower surface than the published ones. `tests/test_traps.py` "
+    ("acads_4", "morgenstern_price"): "The search finds a lower surface than the published ones. "
+    "`tests/search/test_traps.py` "
     "solves that surface separately, from the textbook equations, and gets the same factor."
 }
 

@@ -10,8 +10,7 @@ from pit3d.cli.arguments import ResultFile
 from pit3d.runtime.errors import InputError, writing
 
 FIELD_HELP = (
-    "margin (what the verdict is on), n, n_curved or n_avg_w; "
-    "and where the run has them, kinematics, failed_share, berm, probability or weak_year."
+    "margin (what the verdict is on), n, n_curved or n_avg_w; or a field of one of the run's optional analyses."
 )
 
 

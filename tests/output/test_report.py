@@ -1,9 +1,11 @@
 """report.html, in a real browser."""
 
 import ast
+import pickle
 import re
 import shutil
 from pathlib import Path
+from string import Formatter
 
 import numpy as np
 import pytest
@@ -12,8 +14,9 @@ from shapes import FORMULA, SCRIPT
 
 import pit3d
 from pit3d.output.report import write_report
-from pit3d.output.report.language import Translator
+from pit3d.output.report.language import Translator, catalogue
 from pit3d.output.view.coarse import coarsened
+from pit3d.runtime.messages import Message
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = [
@@ -110,22 +113,38 @@ def test_it_prints_within_the_page_and_in_russian(opened, lopsided, tmp_path):
     assert not re.findall(r"\b(?:the|is|of|and|with|weak|wall|bench|overall|needs)\b", page.inner_text("body"))
 
 
-def test_every_warning_in_the_source_has_a_translation():
-    """Each sentence that the modules which warn hold, with 7 in its gaps, must come out in Russian."""
-    russian, package, missed = Translator("ru"), Path(pit3d.__file__).parent, []
-    for path in (*package.rglob("caveats.py"), package / "site/ground.py", package / "site/sheets.py"):
-        tree = ast.parse(path.read_text("utf-8"))
-        inner = [n for n in ast.walk(tree) if isinstance(n, ast.Raise | ast.JoinedStr)]
-        skipped = {id(part) for node in inner for part in ast.walk(node) if part is not node}
-        skipped |= {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
-        for node in ast.walk(tree):
-            if isinstance(node, ast.JoinedStr | ast.Constant) and id(node) not in skipped:
-                text = "".join(
-                    str(p.value) if isinstance(p, ast.Constant) else "7" for p in getattr(node, "values", [node])
-                )
-                if text.endswith(".") and text.count(" ") > 6 and russian(text) == text:
-                    missed.append(text)
+def test_every_message_in_the_source_has_a_translation():
+    """The template of each Message, and each plain sentence in the modules that warn."""
+    russian, missed = catalogue("ru"), []
+    for path in Path(pit3d.__file__).parent.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        calls = [node for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Message"]
+        texts = [call.args[0].value for call in calls if isinstance(call.args[0], ast.Constant)]
+        if path.stem in ("messages", "warnings", "assumptions", "input_rules", "ground", "sheets"):
+            skipped = {id(part) for node in nodes if isinstance(node, ast.Raise) for part in ast.walk(node)}
+            skipped |= {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+            plain = (str(node.value) for node in nodes if isinstance(node, ast.Constant) and id(node) not in skipped)
+            texts += [text for text in plain if text.endswith(".") and text.count(" ") > 6]
+        missed += [text for text in texts if text not in russian]
     assert missed == []
+
+
+def test_every_translation_has_the_gaps_of_its_template():
+    def gaps(text):
+        return sorted(
+            (name if name.isalpha() else "", spec) for _, name, spec, _ in Formatter().parse(text) if name is not None
+        )
+
+    assert [english for english, russian in catalogue("ru").items() if gaps(english) != gaps(russian)] == []
+
+
+def test_a_stored_message_is_translated_but_for_the_names_in_it(lopsided):
+    results = pit3d.read_results(lopsided)
+    words = Translator("ru", results.messages)
+    (text,) = (text for text in results.assumptions if text.startswith(f"Scenario {SCRIPT}"))
+    assert words(text).startswith(f"Сценарий {SCRIPT}: уровень подземных вод")
+    named = Message("Scenario {name}: {conditions}.", name="dry {0}", conditions=Message("dry"))
+    assert words(pickle.loads(pickle.dumps(named))) == "Сценарий dry {0}: без воды."
 
 
 def test_a_coarser_mesh_loses_no_weak_cell():

@@ -15,7 +15,7 @@ DRIVER = """
 import json, sys
 import numpy as np
 import pit3d
-from pit3d.view import style
+from pit3d.output.view import style
 from pit3d.view.viewer import Viewer
 
 results = pit3d.read_results(sys.argv[1])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pit3d.compiled import inner_kernel, kernel
+from pit3d.runtime.compiled import inner_kernel, kernel
 from pit3d.sections.extent import REACH
 from pit3d.sections.survey import Section
 from pit3d.sections.walls import BREAK_OF_SLOPE, HIGHEST_LONE_BENCH, Face

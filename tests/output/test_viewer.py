@@ -16,7 +16,7 @@ import json, sys
 import numpy as np
 import pit3d
 from pit3d.output.view import style
-from pit3d.view.viewer import Viewer
+from pit3d.output.view.viewer import Viewer
 
 results = pit3d.read_results(sys.argv[1])
 plotter = pit3d.plotter(results, off_screen=True)
@@ -56,9 +56,9 @@ def test_a_click_opens_the_section_under_it_and_menus_switch_the_view(lopsided):
     arguments = [
         sys.executable,
         "-W",
-        "error:::pit3d.view.scene",
+        "error:::pit3d.output.view.scene",
         "-W",
-        "error:::pit3d.view.viewer",
+        "error:::pit3d.output.view.viewer",
         "-c",
         DRIVER,
         lopsided,

@@ -250,8 +250,26 @@ def _noncircular(kernels: _Kernels, effort: Effort, circle: Slide | None) -> Ite
     promising = (start for start in starts[: 1 + effort.starts] if start.n < WORTH_POLISHING * starts[0].n)
     polished = [slide for start in promising for slide in _polished(kernels, effort, start, task.method)]
     yield from polished
+    if polished and (shorter := _by_shortest_toe(model, min(polished, key=lambda slide: slide.n))):
+        yield from _polished(kernels, effort, shorter, task.method)
     if starts and task.method in WITH_THRUST:
         yield from _without_roots(kernels, effort, starts[0], min(polished or starts, key=lambda slide: slide.n))
+
+
+def _by_shortest_toe(model: Model, slide: Slide) -> Slide | None:
+    """A surface that turns along a seam as soon as its toe reaches the top of it; None if this one has no such toe.
+
+    Guided surfaces go down to the underside. No move of one corner brings them up from there, since the rest would then
+    bend the wrong way.
+    """
+    slices = slide.slices
+    in_seam = np.flatnonzero(model.strengths.materials["is_plane"][slices["material"]])
+    if not len(in_seam) or in_seam[0] == 0:
+        return None
+    first, middle = slices[in_seam[0]], slices[in_seam[len(in_seam) // 2]]
+    x, turn = slide.nodes[:, 0], first["x"] - first["width"] / 2
+    corners = [(at, np.interp(at, *slide.nodes.T)) for at in (turn, middle["x"])]
+    return slide._replace(nodes=np.vstack([slide.nodes[x < turn - 1e-6], corners, slide.nodes[x > middle["x"] + 1e-6]]))
 
 
 def _without_roots(kernels: _Kernels, effort: Effort, start: Slide, best: Slide) -> Iterator[Slide]:

@@ -143,7 +143,11 @@ def _setback(solved: SolvedSection) -> float:
 
 
 def _governing(outcomes: list[Outcome]) -> set[int]:
-    """The outcomes that a row or a cell can show: the least margin of each scale, and at each place on the section."""
+    """The indices of the outcomes that can appear in the results' rows or be painted on the wall.
+
+    These have the least margin at each scale, or at some point of the section, with and without chips (very small
+    slides).
+    """
     ranks = np.array([outcome.rank for outcome in outcomes])
     scales = np.array([outcome.scale for outcome in outcomes])
     reaches = np.array([outcome.reach for outcome in outcomes])

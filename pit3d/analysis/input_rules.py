@@ -113,7 +113,10 @@ def _of_cohesion(name: str, material: Material, height: float) -> list[str]:
 
 
 def _is_cohesive(site: Site, name: str) -> bool:
-    """An undrained strength holds the pore pressure already."""
+    """Whether a fill is, or looks, clayey, and so should be given a pore pressure.
+
+    One with an undrained strength is not counted, since that strength allows for pore pressure already.
+    """
     fill = site.project.materials[name]
     if fill.undrained_strength or fill.ground:
         return fill.ground == "clay" and not fill.undrained_strength
@@ -122,7 +125,7 @@ def _is_cohesive(site: Site, name: str) -> bool:
 
 
 def _is_wet(site: Site, name: str, interiors: Collection[Interior]) -> bool:
-    """Whether a fill has a pore pressure in any scenario, or is said to have none."""
+    """Whether a fill's water is accounted for: an ru is given, even 0, or a water table lies in it."""
     if site.project.materials[name].ru is not None or any(own.water.ru is not None for own in site.scenarios):
         return True
     number = site.geology.palette.names.index(name)
@@ -147,7 +150,7 @@ def _dry_fill(name: str, fill: Material, slope: Face) -> str:
 
 
 def _of_head(site: Site, survey: Survey, conditions: Conditions) -> list[str]:
-    """A water table that stands above the pit's floor or a wall, and above any lake there."""
+    """Warn if the water table stands LEAST_HEAD m or more above the pit's floor or a wall, and any lake."""
     water, cells = conditions.water, survey.cells
     if not (conditions.table or water.level is not None):
         return []

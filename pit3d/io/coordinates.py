@@ -88,7 +88,10 @@ def faults(mesh: Mesh, normals: Floats, source: Source, is_ground: bool) -> list
 
 
 def _is_y_up(normals: Floats, size: Floats, is_closed: bool) -> bool:
-    """Seen along z it has a near and a far side, and seen along y only one; or its berms and floor face y, not z."""
+    """Whether a mesh seems to have y upward, and not z.
+
+    It is thinner in y than in z, and either shows only one side when seen along y, or has its flat parts facing y.
+    """
     areas = np.linalg.norm(normals, axis=1)
     _, facing_y, facing_z = areas @ (abs(normals) > 0.998 * areas[:, None]) / areas.sum()
     _, along_y, along_z = abs(normals.sum(axis=0)) / abs(normals).sum(axis=0).clip(min=1e-12)

@@ -109,7 +109,7 @@ class _Side:
         return take(other.slides, found)
 
     def links(self, other: "_Side") -> set[tuple[int, int]]:
-        """Pairs of a sector here and one there that share a place. A bench's is not that of a wall's weak slide."""
+        """Pairs of sector numbers, in this run and the other, that are at the same place on the wall."""
         pairs = set()
         for sector in np.unique(self.slides["sector"][self.slides["sector"] > 0]).tolist():
             pairs |= {(sector, number) for number in self.opposite(sector, other)["sector"].tolist() if number}

@@ -53,7 +53,10 @@ def turns_to_fines(group: int | None, rate: float) -> bool:
 
 
 def scree_rate(rows: ScreeRate, angle: float | Floats) -> Floats:
-    """J at these angles; beyond its rows it stays as at their ends."""
+    """The scree rate J, in m³ per m² of face a year, interpolated at face angles in degrees.
+
+    Beyond the table it keeps the value of the nearest row.
+    """
     return np.asarray(np.interp(angle, [row[0] for row in rows], [row[1] for row in rows]))
 
 

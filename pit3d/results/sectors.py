@@ -49,7 +49,11 @@ def find_sectors(tables: dict[str, Table]) -> tuple[Table, Ints]:
 
 
 def _groups(slides: Table, plan: Plan) -> list[Ints]:
-    """The slides of each sector. Weak benches join a weak wall if most lie on it, so a row of them links no two."""
+    """Group neighbouring weak or unsolved slides into sectors, and return each one's row indices.
+
+    A group of weak benches joins a weak wall only if at least half of them touch it, so that a row of benches does not
+    merge two walls.
+    """
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
@@ -197,7 +201,11 @@ def _at_risk(
 
 
 def _limits(tables: dict[str, Table], plan: Plan, own: Ints) -> Record:
-    """The least limit angles of some sections, and the sum of what each must lose or may keep."""
+    """A sector's limit angles in degrees, its greatest step-back in m, and the extra tonnes to dig.
+
+    The limits are the least among the sections `own`. Step-back and tonnes are negative where the wall may be
+    steepened.
+    """
     sections, rows = take(plan.sections, own), tables["rows"]
     found, limit = np.isfinite(sections["overall_limit"]), np.fmin.reduce(sections["overall_limit"])
     if (sections["tonnes_per_metre"] <= 0).all():  # they step in to one angle, not each to its own

@@ -87,7 +87,10 @@ def _write_columns(group: h5py.Group, columns: Table, units: Mapping[str, str]) 
 
 
 def _packs_well(values: np.ndarray) -> bool:
-    """Measured numbers hardly shrink, and take the longest to."""
+    """Whether an array is worth compressing: it is large, and a sample shrinks to under 40%.
+
+    Measured numbers hardly shrink, and are the slowest to compress.
+    """
     if values.size <= 10_000:
         return False
     sample = values.flat[values.size // 2 : values.size // 2 + 4096].tobytes()

@@ -51,8 +51,8 @@ _BY_UNIT = {
     "1": "difference plastic_strain factor n n_curved n_avg_w required margin uncapped_ratio kh critical_kh n_bench "
     "n_interramp n_overall " + " ".join(f"n_{m}" for m in METHODS),
 }
-UNITS = SLICE_UNITS | {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
-UNITS |= {name: unit for display in displays() for name, unit in display.units.items()}
+CORE_UNITS = SLICE_UNITS | {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
+UNITS = CORE_UNITS | {name: unit for display in displays() for name, unit in display.units.items()}
 
 
 def build_tables(

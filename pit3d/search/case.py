@@ -103,7 +103,10 @@ def _is_plain(case: Case, model: Model) -> bool:
 
 
 def _ways_to_slide(case: Case) -> tuple[int, ...]:
-    """Bare ground cannot slide towards its high side."""
+    """The directions to search: 1 for slides that move to the left, -1 for those to the right.
+
+    Dry, unloaded ground of one material that only rises, or only falls, is searched downhill alone.
+    """
     if case.limits:
         return (1,)
     if not _is_bare(case):

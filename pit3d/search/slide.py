@@ -273,7 +273,9 @@ def _by_shortest_toe(model: Model, slide: Slide) -> Slide | None:
 
 
 def _without_roots(kernels: _Kernels, effort: Effort, start: Slide, best: Slide) -> Iterator[Slide]:
-    """Further polylines where Janbu's method answers for many surfaces, since the factor jumps between the two methods.
+    """Further polylines to try where the chosen method often has no solution, and Janbu's stands in.
+
+    The factor jumps between the two methods, which can trap the optimiser.
 
     `start` is the lowest slide before any was set free, and `best` the lowest after.
     """
@@ -290,7 +292,10 @@ def _without_roots(kernels: _Kernels, effort: Effort, start: Slide, best: Slide)
 
 
 def _polished(kernels: _Kernels, effort: Effort, start: Slide, method: int) -> Iterator[Slide]:
-    """Set free by the kernels' method, and solved by `method`."""
+    """Optimise `start` as a free polyline by the search's own method, then solve the result by `method`.
+
+    Nothing is yielded if that factor is BRINK times the optimiser's, or more.
+    """
     points, n = kernels.polish(start, effort)
     scratch = kernels.task.scratch
     for pieces in (CHORDS, effort.chords) if n < math.inf else ():

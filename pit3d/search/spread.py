@@ -11,7 +11,7 @@ FIRST_STRIDE = 8.0  # m; about a cell
 
 
 def settle(places: Floats, search: Callable[[Floats], Flags]) -> None:
-    """Search until none of some places, at these distances along the ground, is left above a weak slide.
+    """Search repeatedly to find which `places`, in m along the ground, lie above a weak slide.
 
     `search` is given stations. It seeks the worst slide beneath any of them, and returns which of all the places lie
     above it if it is weak. Such a slide takes in only the nearest station, so farther and farther ones are asked.
@@ -29,7 +29,7 @@ def settle(places: Floats, search: Callable[[Floats], Flags]) -> None:
 
 
 def _thinned(stations: Floats) -> Floats:
-    """The first and last of each metre, of which a fine mesh has hundreds."""
+    """Keep only the first and last station in each metre, since a fine mesh has hundreds."""
     ordered = np.sort(stations)
     is_new = np.diff(np.floor(ordered)) > 0
     return ordered[np.r_[True, is_new] | np.r_[is_new, True]]

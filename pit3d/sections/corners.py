@@ -57,7 +57,10 @@ def with_noses(
 
 
 def corner_section(survey: Survey, corner: Corner) -> Section | None:
-    """A ridge or a gully is flatter than the walls that meet in it, so flatter ground may have to count as a face."""
+    """The section along the axis of a nose or a hollow; None if it crosses no wall there.
+
+    A ridge or gully is flatter than the walls that meet in it, so flatter ground may have to count as a face.
+    """
     profile = cut_across(survey.ground, Line.through(corner.point, corner.axis))
     flattening = math.cos(math.radians(min(abs(corner.turn), 170) / 2))
     flatter = [

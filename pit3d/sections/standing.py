@@ -35,7 +35,7 @@ def _by_area(heights: list[float]) -> float:
 
 
 def with_standing(section: Section, chip_height: float) -> Section:
-    """The section, with the height of its chips and any wall above it.
+    """The section with `chip_height` set, in m, and with `above`, the faces that stand close behind it.
 
     `chip_height` is that of its surface, and is lowered on a wall that has a run of low benches.
     """

@@ -110,7 +110,7 @@ class Survey:
 
     @cached_property
     def expected_sections(self) -> float:
-        """A section stands for about the spacing in width, up a wall that is no higher than the site."""
+        """Estimate the number of sections: the wall's area in elevation, over its height and the spacing."""
         cells, wall = self.cells, self.is_wall
         height = np.ptp(cells.points[cells.triangles[wall], 2]) if wall.any() else 0.0
         return float(self.elevations[wall].sum() / max(height, 1.0) / self.spacing)

@@ -133,6 +133,6 @@ def sample(index: Index, points: Floats) -> tuple[Floats, Ints]:
 
 
 def upward_normals(corners: Floats) -> Floats:
-    """Normals of triangles (t, 3, 3) that point up, as long as the triangle's area is large."""
+    """The upward normals of triangles (t, 3, 3). Each one's length equals its triangle's area."""
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
     return np.where(normals[:, 2:] < 0, -normals, normals)

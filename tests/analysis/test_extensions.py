@@ -1,15 +1,19 @@
 """A further analysis needs only its own folder and a place in the list."""
 
+import re
 import sys
 from dataclasses import dataclass, replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from shapes import least, one_wall, simple_slope
 
+import pit3d
 from pit3d.analysis import extensions
 from pit3d.analysis.extension import Extension
+from pit3d.results.tables import CORE_UNITS, UNITS
 from pit3d.runtime.messages import Message
 
 
@@ -60,3 +64,22 @@ def test_it_counts_in_the_verdict_and_the_limit_angles_and_is_stored(tmp_path, a
     count = len(after.tables["slides"]["n"])
     assert after.cells["checked"].max() == after.tables["sections"]["checked"][0] == count
     assert after.messages[after.warnings[-1]].values == {"count": count}
+
+
+@pytest.mark.parametrize("name", extensions.NAMES)
+def test_only_other_analyses_calculators_and_drawings_import_one(name):
+    package = Path(pit3d.__file__).parent
+    assert (package / "analysis" / name / "__init__.py").exists()  # or import-linter would not see the folder
+    allowed = (*(f"analysis/{own}/" for own in extensions.NAMES), "calc/", "output/report/parts/", "output/view/")
+    importers = [
+        path.relative_to(package).as_posix()
+        for path in package.rglob("*.py")
+        if re.search(rf"pit3d\.analysis(\.| import .*\b){name}\b", path.read_text("utf-8"))
+    ]
+    assert importers
+    assert [path for path in importers if not path.startswith(allowed)] == []
+
+
+def test_a_column_has_one_unit():
+    for units in (CORE_UNITS, *(display.units for display in extensions.displays())):
+        assert units.items() <= UNITS.items()

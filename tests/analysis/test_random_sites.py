@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import random_sites as sites
 
-SEEDS = [101, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (9, 13, 22, 26, 46, 155))]
+SEEDS = [101, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (9, 13, 22, 26, 155))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

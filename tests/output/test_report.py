@@ -4,15 +4,18 @@ import ast
 import pickle
 import re
 import shutil
+from collections import Counter
 from pathlib import Path
 from string import Formatter
 
 import numpy as np
 import pytest
+from babel.messages.pofile import read_po
 from playwright.sync_api import sync_playwright
 from shapes import FORMULA, SCRIPT
 
 import pit3d
+from pit3d.analysis.extensions import fields
 from pit3d.output.report import write_report
 from pit3d.output.report.language import Translator, catalogue
 from pit3d.output.view.coarse import coarsened
@@ -120,13 +123,26 @@ def test_every_message_in_the_source_has_a_translation():
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         calls = [node for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Message"]
         texts = [call.args[0].value for call in calls if isinstance(call.args[0], ast.Constant)]
-        if path.stem in ("messages", "warnings", "assumptions", "input_rules", "ground", "sheets"):
+        if path.stem in ("extension", "messages", "warnings", "assumptions", "input_rules", "ground", "sheets"):
             skipped = {id(part) for node in nodes if isinstance(node, ast.Raise) for part in ast.walk(node)}
             skipped |= {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
             plain = (str(node.value) for node in nodes if isinstance(node, ast.Constant) and id(node) not in skipped)
             texts += [text for text in plain if text.endswith(".") and text.count(" ") > 6]
         missed += [text for text in texts if text not in russian]
     assert missed == []
+
+
+def test_every_legend_has_a_translation():
+    texts = [text for field in fields().values() for text in (field.title, *(name for _, name in field.classes))]
+    assert [text for text in texts if any(map(str.isalpha, text)) and text not in catalogue("ru")] == []
+
+
+def test_no_template_is_in_two_catalogues():
+    ids = Counter()
+    for path in Path(pit3d.__file__).parent.rglob("ru.po"):
+        with path.open("rb") as file:
+            ids.update(entry.id for entry in read_po(file) if entry.id)
+    assert max(ids.values()) == 1
 
 
 def test_every_translation_has_the_gaps_of_its_template():

@@ -66,7 +66,11 @@ def parallel_profiles(
 
 
 def _width(problem: WallProblem, slide: Slide, height: float) -> float:
-    """The slide's height; under loads, at least the heaviest one's width and half that height, to reach past it."""
+    """The length of wall in m over which the parallel profiles are spread.
+
+    It is the slide's height or, if more, the width of the heaviest load on it plus half that height; but at most
+    LONGEST heights.
+    """
     line, (start, end) = problem.profile.line, slide.nodes[[0, -1], 0]
     loads = [
         (
@@ -105,7 +109,11 @@ def _bench_beside(
 def _search_beside(
     problem: WallProblem, family: Family, slide: Slide, method: int, beside: WallProblem, other: Family
 ) -> Beside:
-    """Polylines are not tried where nothing guides them and they gained nothing on the section itself."""
+    """Search a parallel profile for the slide that matches `slide`; return its family and that slide.
+
+    Only circles are tried if the profile has no weak layer or joint set to follow, and polylines gained nothing on the
+    section itself.
+    """
     if not guide_count(other.model) and slide.n > NO_GAIN * slide.circle_factor:
         other = replace(other, circles_only=True)
     for subset in family.subsets:  # the slides there pass over chips, and reach as far, too

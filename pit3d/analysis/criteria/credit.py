@@ -68,7 +68,10 @@ def curvature_credit(outcome: Outcome, problem: WallProblem, family: Family) -> 
 
 
 def without_curvature_credit(problem: WallProblem, family: Family) -> Iterator[Subset]:
-    """The slides of a family that earn nothing, though another of them has."""
+    """The subsets of a family that get no credit for a concave wall, to be searched separately.
+
+    They are the slides through a weak layer or plane, and inter-ramp slides too low for the toe's radius.
+    """
     if guides := _guides(family.model):
         yield Subset(guides, earns_credit=False)
     if family.scale == "interramp":
@@ -78,7 +81,10 @@ def without_curvature_credit(problem: WallProblem, family: Family) -> Iterator[S
 
 
 def weighted_gain(outcome: Outcome) -> float:
-    """n_avg,w over n. By our own rule it is nothing when any of the profiles is unsolved or below 1."""
+    """The multiplier on n for side restraint: n_avg,w / n, and at least 1.
+
+    By our own rule it is 1 if any parallel profile is unsolved or has n below 1.
+    """
     is_sound = outcome.parallels and all(profile.n >= 1 for profile in outcome.parallels)
     return max(outcome.n_avg_w / outcome.n, 1.0) if is_sound else 1.0
 
@@ -124,7 +130,10 @@ def _is_tight(problem: WallProblem, slope: Face) -> bool:
 
 
 def _highest_loose_slope(problem: WallProblem, i: int, most: float) -> float:
-    """The height up to which slides that come out on face `i` may have too wide a toe to earn credit; 0 if none."""
+    """The height in m up to which slides from face `i` may be too low to earn curvature credit.
+
+    It is 0 if every height tried earns it, and infinite if the greatest does not.
+    """
     face, top = problem.wall.faces[i], problem.wall.slope.crest_z
     greatest = min(most, top - face.toe_z)
     for k in range(HEIGHTS_TRIED):

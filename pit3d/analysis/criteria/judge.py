@@ -53,7 +53,11 @@ class Judge:
         return family.search(self.method, quick=self.effort == "quick")
 
     def deciding(self, problem: WallProblem, family: Family, slide: Slide | None) -> list[Found]:
-        """A family's critical `slide`, then the critical one of each subset that it does not speak for."""
+        """A family's critical `slide`, and any others of it that might have less margin despite a higher n.
+
+        They may need a higher factor, earn no credit, lie far from the wall, or be hidden by a chip (a very small
+        slide).
+        """
         if slide is None:
             slope = problem.wall.faces[family.key] if isinstance(family.key, int) else problem.wall.slope
             return [Found(unsolved(problem, family, slope), problem, family)]
@@ -109,7 +113,11 @@ class Judge:
         return needed
 
     def _with_rivals(self, problem: WallProblem, family: Family, slide: Slide) -> list[Found]:
-        """A slide; and if it is a chip or earns a credit, the worst of those that are not or do not."""
+        """Judge a slide, and search again for the slides that it may hide.
+
+        After a chip (a very small slide) those are the higher ones; after one that earns a 3D credit, those that would
+        not earn it.
+        """
         outcome = self._credited(judge(self.section, problem, family, slide), problem, family)
         found = [Found(outcome, problem, family)]
         subsets: list[Subset] = []
@@ -125,7 +133,10 @@ class Judge:
         return found
 
     def _above_chips(self, family: Family) -> float:
-        """The least span of the next search: just above a chip, and if that only stretches the chip, well above."""
+        """The least slide height in m for the next search, so that it passes over very small slides.
+
+        It is the chip height at first, then WELL_ABOVE times that, but at most 0.8 of the family's greatest height.
+        """
         chip = self.section.chip_height
         if not any(subset.least_span for subset in family.subsets):
             return chip
@@ -173,7 +184,10 @@ def passes_beneath(slide: Slide, stations: Floats) -> Flags:
 
 
 def least_margins(problem: WallProblem, found: Sequence[Found], stations: Floats) -> Floats:
-    """At distances along the ground, the least margin of the slides that speak for each. Chips speak for none."""
+    """The least margin of the slides beneath each station, in m along the ground; infinite if none.
+
+    Chips (very small slides) are left out.
+    """
     margins = np.full(len(stations), np.inf)
     for outcome in (own.outcome for own in found if not own.outcome.is_chip):
         start, end = problem.distance(np.array(outcome.reach))

@@ -30,12 +30,19 @@ def swath_width(spacing: float) -> float:
 
 
 def on_faces(section: Section, along: Floats, levels: Floats) -> tuple[Floats, Floats]:
-    """For points of a wall beside a section: the distance along it that stands for each, and how far off that is."""
+    """Match points of the wall beside a section to the nearest points on the section's faces.
+
+    Returns the distance along the section of each match, and the gap to it, in m. Level counts for more than distance
+    in the gap.
+    """
     return _placed(section.face_segments, along, levels, LEVEL_FIRST)
 
 
 def _placed(segments: Floats, along: Floats, levels: Floats, weight: float) -> tuple[Floats, Floats]:
-    """A distance along the section counts `weight` times as much as a difference of level."""
+    """The distance along the section of the nearest point on `segments`, and the gap to it, in m.
+
+    In the gap, horizontal distance is multiplied by `weight`.
+    """
     nearest, share, away = nearest_segments(segments, along, levels, weight)
     runs = segments[nearest, 2] - segments[nearest, 0]
     inset = INSIDE * np.minimum(runs, 10)
@@ -61,7 +68,9 @@ def in_swath(section: Section, centres: Floats, is_wall: Flags, width: float) ->
 
 
 def painted_reach(section: Section, outcome: Outcome, fringe: float = FRINGE) -> tuple[float, float]:
-    """A slide's own stretch. A weak one adds the rest of the face that it comes out on, and of a berm that it cuts.
+    """The distances in m along the section between which a slide colours the wall.
+
+    A weak one, unless it is a chip, also colours the rest of the face that it comes out on, and of a berm that it cuts.
 
     On a high face, a wide berm, or the face that it starts in, it adds only `fringe` metres of height or width.
     """

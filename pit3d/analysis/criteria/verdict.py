@@ -101,7 +101,7 @@ class Outcome:
 
     @property
     def rank(self) -> float:
-        """The margin, with a place for unsolved results."""
+        """The margin, for sorting. An unsolved outcome gets just under 1: after weak ones, before safe ones."""
         return self.margin if self.slide else UNSOLVED_RANK
 
     @property
@@ -152,7 +152,11 @@ def judge(section: Section, problem: WallProblem, family: Family, slide: Slide) 
 
 
 def _is_chip(section: Section, family: Family, slide: Slide, moves: Mechanism) -> bool:
-    """Whether a slide is small and low; or is small, and only as high as the search for a higher one has forced it."""
+    """Whether a slide is a chip: too small to represent its face.
+
+    It is lower than the section's chip height, and either its area is under that height squared or it is a bearing
+    failure. A search that was held above that height allows STRETCHED times as much.
+    """
     chip, height = section.chip_height, family.height(slide)
     is_stretched = {subset.least_span for subset in family.subsets if subset.least_span} == {chip}
     is_low = height < (STRETCHED * chip if is_stretched else chip - ROUNDING)
@@ -176,7 +180,10 @@ def _required(section: Section, problem: WallProblem, family: Family, slide: Sli
 def on_foundation(
     problem: WallProblem, scale: str, foundation: str, grounds: Collection[Class], stretch: Stretch
 ) -> float:
-    """What a dump needs on a foundation of this kind; 0 if the project says what its foundation is."""
+    """The factor required of a dump on this kind of foundation.
+
+    It is 0 for a pit's wall, or if the project states the foundation.
+    """
     if problem.wall.kind != "dump" or problem.conditions.foundation_given:
         return 0.0
     return problem.demands.factor("dump", scale, 0.0, grounds, stretch, foundation)

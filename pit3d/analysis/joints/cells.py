@@ -16,7 +16,9 @@ APART = 1e6  # m; levels on different sections are set this far apart, so that o
 
 
 def joint_cells(site: Site, survey: Survey, tables: dict[str, Table], cells: Table) -> Table:
-    """A wall cell takes the rock of the face at its level, on the section that it shows; and its own orientation.
+    """The cell arrays `berm`, `kinematics` and `failed_share`, where they apply.
+
+    A cell of the wall is tested with its own dip and dip direction, in the rock that its section has at that level.
 
     `kinematics` adds 1 for plane sliding, 2 for a wedge and 4 for toppling. `berm` is the width over the width needed,
     of the berm at the foot of the face.

@@ -44,7 +44,10 @@ def facings(site: Site, section: Section) -> Facings | None:
     middles, levels = faces[:, ::2].mean(axis=1), faces[:, 1::2].mean(axis=1)
 
     def contour(left: float) -> Floats:
-        """The distance at which a parallel line rises through each face's level."""
+        """For each face, the distance in m at which a line `left` m to the left rises through its level.
+
+        It is NaN where that line does not.
+        """
         cut = cut_profile(site.ground, section.line.moved(0.0, left), faces[0, 0] - half - 5, faces[-1, 2] + half + 5)
         if cut is None:
             return np.full(len(faces), math.nan)
@@ -122,7 +125,11 @@ class Exposure:
 
     @cached_property
     def rocks(self) -> list[Rock]:
-        """A slope is in a rock if its lowest face is, and half its height has the same joints."""
+        """Each jointed material in the wall, with the slopes that are cut in it.
+
+        A slope counts if the material is in its lowest face, and joints of the same orientations are in at least half
+        its height.
+        """
         problem, slopes, found = self.problem, self._slopes(), []
         palette, conditions = problem.site.geology.palette, problem.conditions
         heights = self.faces[:, 3] - self.faces[:, 1]

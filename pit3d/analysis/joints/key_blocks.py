@@ -121,7 +121,11 @@ def _wedges(joints: _Joints, length: float, bench: Bench) -> Iterator[Floats]:
 
 
 def _planes(joints: _Joints, bench: Bench, random: np.random.Generator) -> Floats:
-    """A slab needs no joints at its ends. It is as long as its joint; on an endless one, as the bench is high."""
+    """The slabs that slide off a bench on single joints.
+
+    Each row has start, end, break-back, spill, n and height. Lengths are in m. A slab needs no release joints. Along
+    the crest it is as long as its joint, or as the bench is high if the joint has no end.
+    """
     heights, dips = bench.height * (1 - random.random(len(joints.x))), attitude(joints.poles)[0]
     behind = widest_slab(heights, bench.angle, dips)
     slab = cut_slab(heights, bench.angle, dips, behind)
@@ -135,7 +139,10 @@ def _planes(joints: _Joints, bench: Bench, random: np.random.Generator) -> Float
 
 
 def _along_crest(falls: Floats, length: float) -> KeyBlocks:
-    """Blocks lie inside one another, so each station of the crest counts once, with the largest that takes it."""
+    """Summarise the falls along a crest `length` m long: the share that fails, break-back and spill.
+
+    Blocks overlap, so each point of the crest counts once, with the largest block that takes it.
+    """
     first, last = np.ceil(falls[:, :2].T * STATIONS / length).astype(int)
     largest = np.full(STATIONS, -1)
     for i in np.argsort(falls[:, 2] + falls[:, 3]).tolist():

@@ -32,7 +32,7 @@ def daylights(joint: Floats, face: Floats) -> Flags:
 
 
 def dips_in(joint: Floats, face: Floats) -> Flags:
-    """Within the strike limit. A vertical joint dips both ways."""
+    """Whether a joint dips into the face, within the strike limit. A vertical joint dips both ways."""
     facing = _facing(joint, face)
     return _in_strike(np.where(abs(joint[..., 2]) < 1e-9, abs(facing), -facing))
 

@@ -80,7 +80,10 @@ def _mass(rock: Rock) -> tuple[Floats, Floats]:
 
 
 def _bridged(rock: Rock, number: int, joint: Joint) -> tuple[Floats, Floats]:
-    """c and tan φ with the rock between the joints (G 3.14). Neither rock nor joint strengthens the other."""
+    """A joint set's c in kPa and tan φ, mixed with those of the rock bridges by persistence (G 3.14).
+
+    If the joint is no weaker than the rock, the rock's own are used.
+    """
     (cohesion, tan_phi), stress = _mass(rock), rock.material.unit_weight * rock.slopes.height / 4
     is_weaker = joint.cohesion + stress * joint.tan_phi < cohesion + stress * tan_phi
     share = rock.sets[number].persistence * is_weaker
@@ -128,7 +131,11 @@ def planes(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Seque
 
 @np.errstate(all="ignore")
 def wedges(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Sequence[Joint], shift: Floats) -> Blocks:
-    """The water's pressure is greatest on the keel and nothing at the corners, so its mean is a third of that."""
+    """Solve the wedge that two joint sets form in each slope.
+
+    Water pressure is greatest on the line of intersection and zero at the corners, so its mean is taken as a third of
+    the peak.
+    """
     slopes, (first, second) = rock.slopes, joints
     face = pole(slopes.angle, slopes.dip_direction)
     wedge = cut_wedge(first.poles, second.poles, face, UP, slopes.height)

@@ -235,7 +235,10 @@ def _worse(a: Exposed, b: Exposed) -> Exposed:
 
 
 def _berms(problem: WallProblem, exposed: Sequence[Exposed]) -> tuple[Berm, ...]:
-    """A berm loses the break-back of the bench below it, and takes what falls from the one above."""
+    """The width in m that the berm above each face needs; empty for a dump, or if berms are not sized.
+
+    It allows for the break-back of the bench below, and for what falls from the one above.
+    """
     rules, faces = problem.site.project.berm_rules, problem.wall.faces
     if rules is None or problem.wall.surface != PIT:
         return ()

@@ -54,7 +54,10 @@ def site_benches(sections: Sequence[Section], site: Site) -> dict[int, Bench]:
 
 
 def even_wall(wall: Wall, bench: Bench, berm: float) -> tuple[Wall, dict[int, float]]:
-    """The wall in even benches, the lowest short if it starts on a ramp; and its ramps' widths by the face below."""
+    """Rebuild a wall in equal benches, with berms `berm` m wide, and keep its ramps.
+
+    The lowest bench stays short if it was. Also returns each ramp's width in m, by the number of the face below it.
+    """
     slope, crests = wall.slope, np.array([face.crest_z for face in wall.faces])
     first = crests[0] if crests[0] < slope.toe_z + bench.height else slope.toe_z + bench.height
     levels = [slope.toe_z, *np.arange(first, slope.crest_z - 1.0, bench.height).tolist(), slope.crest_z]

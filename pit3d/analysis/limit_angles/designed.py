@@ -69,7 +69,10 @@ class DesignedWall:
         return sorted(self.site.scenarios, key=lambda conditions: conditions.name != first.scenario)
 
     def proves(self, face: Face) -> bool:
-        """Whether it has a bench that passes at the levels of a trial face, and is no flatter."""
+        """Whether a trial face is known to pass with no search, because a bench of the design passes.
+
+        That bench must cover the same levels, and be at least as steep.
+        """
         for own in self.wall.faces:
             if own.toe_z < face.toe_z + ALIKE and own.crest_z > face.crest_z - ALIKE and own.angle > face.angle - ALIKE:
                 benches = (outcome for outcome in self.worst_first if outcome.scale == "bench")

@@ -64,7 +64,10 @@ def _of_one_face(designed: DesignedWall) -> LimitAngles:
 
 
 def _of_benches(designed: DesignedWall, usual: Bench) -> LimitAngles:
-    """The limits are those of the benches that are exported: even ones, of the site's usual height."""
+    """The limit angles and step-back of a benched wall.
+
+    They are found for even benches of the site's usual height, since those are what is exported.
+    """
     even = _even_benches(designed, usual)
     interramp = _interramp_limit(designed, even)
     mended = _with_sound_benches(designed)

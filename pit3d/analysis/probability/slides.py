@@ -106,7 +106,7 @@ def _drawn(samples: Samples, palette: Palette, height: float, is_bench: bool, ru
 
 
 def _within_reach(problem: WallProblem, family: Family, slide: Slide) -> list[str]:
-    """The project's materials that these slides may run through; none, if there is but one way to fail."""
+    """The project's materials that a family's slides may run through; empty if just one, with no joints."""
     model, present = family.model, family.model.layers["material"]
     if family.scale == "bench":
         (start, bottom), (end, _) = slide.nodes[[0, -1]]

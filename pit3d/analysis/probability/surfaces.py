@@ -34,7 +34,9 @@ def least_factors(
     unseen: Sequence[int],
     share: float = 0.0,
 ) -> Floats:
-    """0 for a sample with no solution. `unseen` are samples in which quite another slide may be the worst.
+    """The least factor of safety in each random sample; 0 for a sample with no solution.
+
+    `unseen` lists samples to search afresh, since quite another slide may be the worst in them.
 
     With a `share`, all that matters is whether more than that fail, and the samples below it are left less exact.
     """

@@ -70,7 +70,9 @@ class Lines:
         return Line.through(np.array([x, y]) - direction * self.place.section.wall.middle, direction)
 
     def _meets_new_joints(self, square: Line | None, turned: Line) -> bool:
-        """A steep set counts within 20° of the wall's strike, and turning the line must not add to that.
+        """Whether turning a line would let a steep joint set count that does not on the square line.
+
+        Such a set counts only within 20° of the wall's strike.
 
         `square` is None in a hollow, where no wall is square to the line.
         """

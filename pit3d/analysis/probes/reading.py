@@ -133,7 +133,10 @@ class Probe:
         return Reading(rough, passing, cells[is_hit], np.array(ends)), is_hit
 
     def _confirmed(self, problem: WallProblem, family: Family, sketched: list[Found]) -> tuple[list[Found], float]:
-        """The slides by a full search, if the sketch leaves a doubt; and the share of their margins to expect."""
+        """Repeat a rough search in full if its verdict is in doubt, or else keep its slides.
+
+        Also returns what to multiply their margins by to estimate a full search's: 1 if one was made.
+        """
         worst = min((own.outcome for own in sketched), key=lambda outcome: outcome.margin)
         kind = problem.conditions.name, family.scale, worst.mechanism, bool(len(family.model.tracks))
         known = GUIDED_ERROR if len(family.model.tracks) else KNOWN_ERROR

@@ -118,7 +118,10 @@ def _needs_curve(history: History, years: float) -> bool:
 
 
 def _curve(history: History, number: int) -> list[Point]:
-    """A slide that could have gone in one year is not undone by the next, though lighter soil may raise its n."""
+    """The points of n against age in years, each with the least n so far.
+
+    Lighter soil may raise n later, but a slide that has happened is not undone.
+    """
     ages = sorted(history.found)
     factors = np.minimum.accumulate([history.found[age].n for age in ages]).tolist()
     return [Point(number, age, n, history.found[age].required) for age, n in zip(ages, factors, strict=True)]

@@ -35,7 +35,7 @@ class Outcrops:
         return bool(self.each) and all(outcrop.rock.scree for outcrop in self.each)
 
     def scree_rate(self, angle: float | Floats) -> Floats:
-        """Weighted by thickness (W 3.6)."""
+        """Loose scree in m³ per m² of face a year, at angles in degrees, weighted by rock thickness (W 3.6)."""
         rates = (share * scree_rate(rock.scree, angle) for rock, share, _ in self.each if rock.scree)
         return sum(rates, np.zeros(np.shape(angle)))
 

@@ -40,7 +40,10 @@ class History:
         return self.found[age]
 
     def find_weak_year(self, ages: list[float], guess: float = math.inf) -> None:
-        """An age that is unsolved does not pass. If none is known to be weak either, the year is NaN."""
+        """Set `weak_year` to the last of `ages`, in years, before the slides first fail to pass.
+
+        An unsolved age does not pass. If today or the last age is unsolved and none is known to be weak, it is NaN.
+        """
         self.at(0.0)
         if self.found[0.0].status != "weak":
             self.at(ages[-1])

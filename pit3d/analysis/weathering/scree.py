@@ -32,7 +32,11 @@ class Berm(NamedTuple):
 def shedding(
     height: float, angle: float, rate: ScreeRate, years: float, bulking: float, repose: float, cleared: bool
 ) -> Shedding:
-    """The bare part of the face turns about its foot. Scree that is left buries that foot, and in the end the face."""
+    """Work out, year by year, how a face retreats and flattens, and how much scree it sheds.
+
+    The bare part of the face turns about its foot. Unless it is `cleared`, scree buries that foot, and in the end the
+    face.
+    """
     cot, cot_repose = 1 / math.tan(math.radians(angle)), 1 / math.tan(math.radians(repose))
     retreat = shed = heap = top = width = 0.0
     times = np.r_[np.arange(math.ceil(years)), years].astype(float)

@@ -32,7 +32,7 @@ def with_limits(results: Results) -> Flags:
 
 
 def within_reach(azimuths: Floats, azimuth: float, step: float) -> Flags:
-    """The sections that an azimuth of the table answers for, on its way to the next one on each side.
+    """Which sections count towards the exported angle at `azimuth`: those within `step` degrees of it.
 
     Programs interpolate between azimuths, so each takes the least angle up to its neighbours. The wall between two
     sections may be like either, so the next one on each side counts too: if it is near, or there is no other.

@@ -12,7 +12,10 @@ STRIPS = 32  # of an edge under a surcharge
 
 
 def nodal_forces(model: Model, outline: Outline, mesh: Mesh, system: System, axis: float, pressures: Floats) -> Floats:
-    """Water acts by the gradient of its pressure, which includes a pond's push: its depth then changes nothing."""
+    """The forces on the free nodes from weight, earthquake, water and surcharge.
+
+    Water acts by the gradient of its pressure, which includes a pond's push, so a deeper pond changes nothing.
+    """
     forces, top = np.zeros(mesh.nodes.shape), outer_sides(mesh, outline)[0]
     weight = model.strengths.materials["unit_weight"][mesh.materials, None, None] * np.array([-model.kh, -1.0])
     body = weight - np.einsum("tgnd,tn->tgd", system.gradients, pressures)

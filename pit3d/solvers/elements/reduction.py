@@ -106,7 +106,10 @@ def _reduce(
 
 
 def _reaches_boundary(model: Model, shape: Outline, mesh: Mesh, band: Flags, is_far: Flags, axis: float) -> bool:
-    """A firm base and a pit's axis are real, and do not count."""
+    """Whether the shear band touches an artificial edge of the mesh, or the far elements kept elastic.
+
+    A firm base and a round pit's axis are real boundaries, and do not count.
+    """
     _, ends, floor = (np.unique(edges) for edges in outer_sides(mesh, shape))
     ends = ends[~(mesh.nodes[ends, 0] < axis + 2 * shape.grid)]
     if len(model.base):

@@ -6,7 +6,11 @@ import math
 def joint_bounds(
     angle: float, dip: float, cohesion: float, friction_angle: float, unit_weight: float
 ) -> tuple[float, float]:
-    """First yield of the joint in an elastic wedge, and the rigid block of G 6.16. Infinite where it cannot slide."""
+    """The lower and upper bounds in m on the height of a slope with a joint through its toe.
+
+    The lower is the joint's first yield in an elastic wedge, and the upper the rigid block of G 6.16. Both are infinite
+    unless φ < dip < face angle.
+    """
     if not friction_angle < dip < angle:
         return math.inf, math.inf
     alpha, beta, phi = map(math.radians, (angle, dip, friction_angle))

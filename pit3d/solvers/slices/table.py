@@ -117,7 +117,10 @@ def pond_level(columns: Records, x: float, z: float) -> float:
 
 @inner_kernel
 def pore_pressure(z: float, ground: float, water: float, pond: float, ru_pressure: float) -> float:
-    """The excess over the pond's pressure. An ru adds to the head of water on the ground, and never drains a pond."""
+    """The pore pressure in kPa at level `z`, less the pond's hydrostatic pressure there.
+
+    With an ru, it is `ru_pressure` plus the head of any water on the ground, and never less than the pond's.
+    """
     if math.isnan(ru_pressure):
         return WATER_UNIT_WEIGHT * (max(water - z, 0.0) - max(pond - z, 0.0))
     return max(ru_pressure + WATER_UNIT_WEIGHT * (max(water - ground, 0.0) - max(pond - z, 0.0)), 0.0)

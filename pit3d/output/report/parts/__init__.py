@@ -1,7 +1,7 @@
 """The report's optional parts, in the order of their names. Every template in this folder is one.
 
-A template sees `results`. If it needs more worked out, a module of the same name has `context(results, words)`, and the
-template sees what that returns as `part`.
+Each is rendered for every run, so it must first see whether `results` has what it shows. If it needs more worked out, a
+module of the same name has `context(results, words)`, and the template sees what that returns as `part`.
 """
 
 from importlib import import_module

@@ -251,7 +251,7 @@ def _noncircular(kernels: _Kernels, effort: Effort, circle: Slide | None) -> Ite
     polished = [slide for start in promising for slide in _polished(kernels, effort, start, task.method)]
     yield from polished
     if polished and (shorter := _by_shortest_toe(model, min(polished, key=lambda slide: slide.n))):
-        yield from _polished(kernels, effort, shorter, task.method)
+        yield from _polished(kernels, effort._replace(corners=2 * effort.corners), shorter, task.method)
     if starts and task.method in WITH_THRUST:
         yield from _without_roots(kernels, effort, starts[0], min(polished or starts, key=lambda slide: slide.n))
 

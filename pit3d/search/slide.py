@@ -14,6 +14,7 @@ from pit3d.search.guided import guide_count, trial_guided
 from pit3d.search.optimiser import (
     FACTOR,
     FIRST_GUIDED,
+    PART,
     ROW,
     STEEP_GUIDED,
     UNPOLISHED,
@@ -264,7 +265,7 @@ def _by_shortest_toe(model: Model, slide: Slide) -> Slide | None:
     """
     slices = slide.slices
     in_seam = np.flatnonzero(model.strengths.materials["is_plane"][slices["material"]])
-    if not len(in_seam) or in_seam[0] == 0:
+    if slices["width"][in_seam].sum() <= PART * slices["width"].sum() or in_seam[0] == 0:
         return None
     first, middle = slices[in_seam[0]], slices[in_seam[len(in_seam) // 2]]
     x, turn = slide.nodes[:, 0], first["x"] - first["width"] / 2

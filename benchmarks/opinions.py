@@ -14,9 +14,10 @@ import pit3d
 from pit3d.project.materials import Material
 from pit3d.solvers.columns import one_material
 from pit3d.solvers.ellipsoids.ellipsoid import Body, Ellipsoid, body_factor, cut_body
-from pit3d.solvers.ellipsoids.terrain import Terrain, build_terrain
+from pit3d.solvers.ellipsoids.terrain import build_terrain
 from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.strength import strengths
+from pit3d.solvers.terrain import Terrain
 
 ROCK = Material(unit_weight=25.5, cohesion=660, friction_angle=35)
 

@@ -63,7 +63,10 @@ def run_with(
             solved = rounds.solve(prepared.layout)
 
             report("Painting the wall", 0, 1)
-            results, searches = assemble(prepared, solved, rounds.failed_places), rounds.searches
+            results, searches = (
+                assemble(prepared._replace(site=rounds.site), solved, rounds.bodies, rounds.failed_places),
+                rounds.searches,
+            )
             if not (folder and renderer):
                 return results
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pit3d.analysis.bodies.outcomes import body_findings, needed_run, superseded, without_note
+from pit3d.analysis.bodies.rounds import Bodies
 from pit3d.analysis.criteria.credit import corrected
 from pit3d.analysis.criteria.judge import WORTH_PAINTING, Found, Judge
 from pit3d.analysis.criteria.setback import setback
@@ -27,7 +29,7 @@ from pit3d.solvers.slices.methods import CODES
 FAILED = "pit3d failed here: "
 
 
-def analyse(site: Site, least_dips: list[float], section: Section) -> SectionAnalysis:
+def analyse(site: Site, least_dips: list[float], section: Section, bodies: Bodies) -> SectionAnalysis:
     """Search a section at every scale in every scenario, and judge what is found.
 
     `least_dips` has, for each of the site's surfaces, the dip in degrees of the flattest face that counts.
@@ -35,16 +37,23 @@ def analyse(site: Site, least_dips: list[float], section: Section) -> SectionAna
     settings = site.project.analysis
     method = CODES[settings.methods[0]]
     section, searched = long_enough(site, section, method)
-    judge = Judge(section, method, settings.verdict, least_dips[section.wall.surface])
+    judge = Judge(section, method, settings.verdict, least_dips[section.wall.surface], "full", settings.has_ellipsoids)
     problems = [problem for problem, _ in searched]
 
     slides = [with_checks(found, method, verdict_only=False) for found in _deciding_slides(judge, searched)]
     slides = _with_corrections(judge, slides)
-    solved = SolvedSection(site, section, problems, slides, wall_findings(section, problems), method)
+    slides = [_noted(found, without_note(site, found.problem)) for found in slides]
+    findings = wall_findings(section, problems) | {"bodies": body_findings(section, problems, bodies)}
+    solved = SolvedSection(site, section, problems, slides, findings, method)
     behind = _setback(solved)
     if _crosses_hole(site, section):
         solved = _over_hole(solved)
-    return _record(solved, behind)
+    given_way = tuple(own for problem in problems for own in superseded(section, problem, slides, bodies, method))
+    return replace(_record(solved, behind), superseded=given_way, needed_run=needed_run(section, bodies))
+
+
+def _noted(found: Found, notes: tuple[str, ...]) -> Found:
+    return found._replace(outcome=replace(found.outcome, notes=(*found.outcome.notes, *notes))) if notes else found
 
 
 def not_solved(site: Site, section: Section, note: str) -> SectionAnalysis:
@@ -133,7 +142,7 @@ def _setback(solved: SolvedSection) -> float:
     section, method, found, blocks = solved.section, solved.method, solved.slides, outcomes_of(solved.findings)
     crest_x = section.wall.slope.crest_x
     weak = [own for own in found if own.outcome.status == "weak" and own.outcome.sets_limits]
-    reaches = [own.outcome.reach for own in weak] + [block.reach for block in blocks if block.status == "weak"]
+    reaches = [own.outcome.reach for own in weak] + [b.reach for b in blocks if b.status == "weak" and b.sets_limits]
     behind = max([0.0, *(end - crest_x for _, end in reaches)])
     for outcome, problem, family in sorted(weak, key=lambda own: (-SCALES.index(own.outcome.scale), own.outcome.rank)):
         reaches_top = outcome.scale != "bench" or outcome.reach[1] >= crest_x - 0.01
@@ -184,6 +193,6 @@ def _over_hole(solved: SolvedSection) -> SolvedSection:
 def _on_guessed_ground(outcome: Outcome) -> Outcome:
     """Guessed ground can show a wall to be weak, but not to be safe. So an outcome that passes becomes unsolved."""
     note = "the wall has a hole here"
-    if outcome.status == "ok":
+    if outcome.status == "ok" and not outcome.body:
         return Outcome(outcome.scenario, outcome.scale, outcome.required, outcome.reach, outcome.setting, notes=(note,))
     return replace(outcome, notes=(*outcome.notes, note))

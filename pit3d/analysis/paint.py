@@ -1,10 +1,11 @@
 """Which result each cell of the ground shows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 
 from pit3d.analysis.criteria.swath import in_swath, on_faces, painted_reach, swath_width
 from pit3d.analysis.criteria.verdict import STATUSES
@@ -14,14 +15,18 @@ from pit3d.io.table import Table, from_records
 from pit3d.runtime.arrays import Flags, Floats, Ints
 from pit3d.search.scales import SCALES
 from pit3d.sections.layout import FAN_REACH
+from pit3d.sections.profile import Line
 from pit3d.sections.strips import StripIndex
 from pit3d.sections.survey import REACH, SQUARE, Section, Survey
 
 NOTHING = -1
+ON_EDGE = 0.5  # m; a cell whose middle is this near a body is on it
+
+Footprints = Mapping[int, tuple[shapely.Geometry, float]]  # by a body's number: its outline, and its lowest level
 
 
 def painted_cells(
-    survey: Survey, analyses: Sequence[SectionAnalysis], slides: Table, scenarios: Sequence[str]
+    survey: Survey, analyses: Sequence[SectionAnalysis], footprints: Footprints, slides: Table, scenarios: Sequence[str]
 ) -> tuple[Table, Table]:
     """The cell arrays, and the table of the slide that each cell shows for one scale in one scenario.
 
@@ -30,7 +35,7 @@ def painted_cells(
     views = from_records({"scale": scale, "scenario": name} for scale in SCALES for name in scenarios)
     chosen = (slides["scale"] == views["scale"][:, None]) & (slides["scenario"] == views["scenario"][:, None])
     ranks = np.array([outcome.rank for analysis in analyses for outcome in analysis.outcomes])
-    layers = _paint(survey, analyses, ranks, np.vstack([np.ones(chosen.shape[1], bool), chosen]))
+    layers = _paint(survey, analyses, footprints, ranks, np.vstack([np.ones(chosen.shape[1], bool), chosen]))
     shown = layers[0]
 
     def painted(values: Any, nothing: float) -> Any:
@@ -49,19 +54,21 @@ def painted_cells(
     ranked = {name: rank for extension in extensions() for name, rank in extension.painted_ranks.items()}
     for name in (name for name in ranked if name in slides):  # each shows its own worst, whichever slide has that
         own = np.nan_to_num(ranked[name](slides[name]), nan=2e9, posinf=1e9)
-        worst = _paint(survey, analyses, own, np.ones((1, len(own)), bool))[0]
+        worst = _paint(survey, analyses, footprints, own, np.ones((1, len(own)), bool))[0]
         cells[name] = np.where(cells["status"] == 0, math.nan, np.append(slides[name], math.nan)[worst])
     views["slide"] = np.where(guessed, 0, layers[1:] + 1).astype(np.int32)
     return cells | {"wall": survey.is_wall.astype(np.uint8)}, views
 
 
-def cell_margins(survey: Survey, analyses: Sequence[SectionAnalysis]) -> Floats:
+def cell_margins(survey: Survey, analyses: Sequence[SectionAnalysis], footprints: Footprints) -> Floats:
     """The margin that each cell shows; NaN where it shows none."""
     ranks = np.array([outcome.rank for analysis in analyses for outcome in analysis.outcomes])
-    return np.append(ranks, math.nan)[_paint(survey, analyses, ranks, np.ones((1, len(ranks)), bool))[0]]
+    return np.append(ranks, math.nan)[_paint(survey, analyses, footprints, ranks, np.ones((1, len(ranks)), bool))[0]]
 
 
-def _paint(survey: Survey, analyses: Sequence[SectionAnalysis], ranks: Floats, layers: Flags) -> Ints:
+def _paint(
+    survey: Survey, analyses: Sequence[SectionAnalysis], footprints: Footprints, ranks: Floats, layers: Flags
+) -> Ints:
     """For each layer and cell, the number of its outcome among those of all the analyses in order, or NOTHING.
 
     A layer is a choice of the outcomes, and the first has them all.
@@ -74,6 +81,11 @@ def _paint(survey: Survey, analyses: Sequence[SectionAnalysis], ranks: Floats, l
             canvas.paint_faces(analysis.section, slides)
             canvas.paint_beneath(analysis, slides)
         first += len(analysis.outcomes)
+    cuts = [
+        (o.reach[1] - o.reach[0], k, o.body) for k, o in enumerate(o for a in analyses for o in a.outcomes) if o.body
+    ]
+    for body, number in {body: number for _, number, body in sorted(cuts)}.items():  # each by its longest cut
+        canvas.paint_footprint(*footprints[body], np.where(layers[:, number], number, NOTHING))
     return canvas.shown()
 
 
@@ -141,6 +153,20 @@ class _Canvas:
         shown = (self.ranks[numbers] < 1) | (is_probe & survey.is_wall[where])
         self._lower(self.beneath, where, np.where(shown, numbers, NOTHING))
 
+    def paint_footprint(self, footprint: shapely.Geometry, bottom: float, numbers: Ints) -> None:
+        """A body shows on the cells over it. One that is weak, and smaller than they are, shows on the nearest."""
+        survey, centres, (west, south, east, north) = self.survey, self.survey.cells.centres, footprint.bounds
+        middle = Line((west + east) / 2, (south + north) / 2, 1.0, 0.0)
+        reach, aside = (east - west) / 2 + survey.spacing, (north - south) / 2 + survey.spacing
+        near = self.everything.beside(middle, -reach, reach, aside).cells
+        near = near[centres[near, 2] > bottom - ON_EDGE]
+        where = near[shapely.contains_xy(footprint.buffer(ON_EDGE), *centres[near, :2].T)]
+        if self.ranks[numbers[0]] >= 1:  # off the wall, only ground at risk shows
+            where = where[survey.is_wall[where] | (self.beneath[0, where] != NOTHING)]
+        elif not len(where) and len(near):
+            where = near[[shapely.distance(footprint, shapely.points(centres[near, :2])).argmin()]]
+        self._lower(self.beneath, where, np.repeat(numbers[:, None], len(where), axis=1))
+
     def shown(self) -> Ints:
         survey, ranks, beneath = self.survey, self.ranks, self.beneath
         own = np.where(self.own[0] == NOTHING, self.nearby, self.own)
@@ -159,11 +185,12 @@ class _Canvas:
 
 
 class _Slides:
-    """A section's outcomes, worst first."""
+    """A section's outcomes, worst first, without the cuts through bodies."""
 
     def __init__(self, analysis: SectionAnalysis, first: int, ranks: Floats, layers: Flags) -> None:
         outcomes = analysis.outcomes
         order = np.argsort(ranks[first : first + len(outcomes)], kind="stable")
+        order = order[[not outcomes[i].body for i in order]]
         self.numbers, self.layers = order + first, layers[:, order + first]
         self.reaches = np.array([painted_reach(analysis.section, outcomes[i]) for i in order])
         self.is_bench = np.array([outcomes[i].scale == "bench" for i in order])

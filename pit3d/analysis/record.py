@@ -1,8 +1,9 @@
 """What the analysis of one section found."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pit3d.analysis.criteria.verdict import Outcome
 from pit3d.sections.interior import Interior
@@ -10,12 +11,20 @@ from pit3d.sections.profile import Profile
 from pit3d.sections.survey import Section
 
 
+class Superseded(NamedTuple):
+    """A slide along a steep, oblique structure. It does not count, since bodies in three dimensions stand for it."""
+
+    outcome: Outcome
+    structure: str
+    body: int  # the least on that structure, at that scale and in that scenario; 0 if none can slide
+
+
 @dataclass(frozen=True)
 class SectionAnalysis:
     """One section's outcomes, and the ground that they were found in.
 
     `outcomes` has, in each scenario, what decides every bench and each larger scale. Then come the slides that govern
-    other parts of the wall, and last any that an extension adds.
+    other parts of the wall, any that an extension adds, and last the bodies in three dimensions.
     """
 
     section: Section
@@ -26,3 +35,5 @@ class SectionAnalysis:
     setback: float  # m behind the crest, that weak slides reach
     berms_needed: tuple[float, ...] = ()  # m above each face, or NaN; empty where berms are not sized
     details: Mapping[str, Any] = field(default_factory=dict)  # what each extension keeps for its tables, by its name
+    superseded: tuple[Superseded, ...] = ()
+    needed_run: float = -math.inf  # the m of plan that its bodies need the wall to gain for each of height

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from pit3d.analysis.analyse import FAILED, analyse, not_solved
+from pit3d.analysis.bodies.rounds import Bodies
 from pit3d.analysis.limit_angles.angles import LimitAngles
 from pit3d.analysis.limit_angles.benches import Bench
 from pit3d.analysis.limit_angles.find import find_limits
@@ -38,10 +39,12 @@ def warm_up() -> None:
     design_h90_stress(1.0, 1.0, 1.0)
 
 
-def solve(site: Site, least_dips: list[float], benches: dict[int, Bench], known: Searches, section: Section) -> Solved:
+def solve(
+    site: Site, least_dips: list[float], benches: dict[int, Bench], bodies: Bodies, known: Searches, section: Section
+) -> Solved:
     with remembering(known) as memory:
         try:
-            analysis = analyse(site, least_dips, section)
+            analysis = analyse(site, least_dips, section, bodies)
             limits = find_limits(site, analysis, benches[section.wall.surface])
         except (InputError, MemoryError):
             raise

@@ -84,7 +84,7 @@ def print_summary(results: "Results") -> None:
                 **{name: row[name] for name in ("kind", "scale")},
                 "azim.": f"{round(row['azimuth']) % 360:03}",
                 "levels": " to ".join(f"{row[end]:.0f}" for end in LEVELS[row["status"] == "unsolved"]),
-                **{name: floored(row[name]) for name in ("n", "n_curved", "n_avg_w")},
+                **{name: floored(row[name]) for name in ("n", "n_curved", "n_avg_w", "n_3d") if name in row},
                 "needs": floored(row["required"]),
                 "status": row["status"] + " chip" * row.get("chip", False),
                 **{name: row[name] for name in ["mechanism"] + ["scenario"] * several},
@@ -114,6 +114,30 @@ def print_summary(results: "Results") -> None:
     )
     if sectors:
         console.print("Each scale has its least n, and in brackets the number of sections that are weak at it.")
+    _print_bodies(results, several)
+
+
+def _print_bodies(results: "Results", several: bool) -> None:
+    bodies = records(results.tables.get("sliding_bodies", {}))
+    print_table(
+        "Bodies in three dimensions, worst first" + f" ({PLACES} of {len(bodies)})" * (len(bodies) > PLACES) + ":",
+        [
+            {
+                "no.": body["body"],
+                "sector": body["sector"] or "-",
+                "scale": body["scale"],
+                "n": floored(body["n"]),
+                "needs": floored(body["required"]),
+                "status": body["status"] + " chip" * body["chip"],
+                "mechanism": body["mechanism"] + ", cracked" * (body["crack_depth"] > 0),
+                "bounded by": body["structures"],
+                "tonnes": figure(body["tonnes"]),
+                "towards": figure(body["direction"]),
+                **({"scenario": body["scenario"]} if several else {}),
+            }
+            for body in bodies[:PLACES]
+        ],
+    )
 
 
 def _at_scale(sector: Record, scale: str) -> str:

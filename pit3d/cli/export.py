@@ -19,6 +19,7 @@ OPTIONS = {  # that each format takes
     "mineflow": ("azimuths", "grid", "block_size"),
     "blocks": ("blocks", "centres"),
     "dxf": (),
+    "bodies": ("bodies",),
     "geojson": ("crs",),
     "xlsx": ("azimuths", "levels"),
     "vtp": (),
@@ -42,6 +43,9 @@ def export(
     block_size: Annotated[Text, typer.Option(metavar="DX,DY,DZ", help=f"mineflow. [default: {BLOCK_SIZE}]")] = None,
     blocks: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="blocks. [default: the project's]")] = None,
     centres: Annotated[Text, typer.Option(metavar="X,Y,Z", help="blocks: their columns, if oddly named.")] = None,
+    bodies: Annotated[
+        Text, typer.Option(metavar="N,N,...", help="bodies: weak, all, or these. [default: weak]")
+    ] = None,
     crs: Annotated[Text, typer.Option(metavar="EPSG:N", help="geojson: the project's coordinates.")] = None,
     language: Annotated[Text, typer.Option(help="report: en or ru.")] = None,
     section: Annotated[Text, typer.Option(metavar="ID", help="case and plots: the section's number or name.")] = None,
@@ -49,7 +53,7 @@ def export(
     scale: Annotated[Text, typer.Option(help="case: bench, interramp or overall. [default: the worst]")] = None,
     scenario: Annotated[Text, typer.Option(help="case. [default: the worst]")] = None,
 ) -> None:
-    """Write a run's angles, sectors or sections for another program."""
+    """Write a run's angles, sectors, bodies or sections for another program."""
     given = {
         key: value
         for key, value in locals().items()
@@ -87,6 +91,11 @@ def _write(file_format: str, path: Path, results: "Results", given: dict[str, An
             from pit3d.output.export.lines import write_dxf, write_geojson
 
             write_dxf(path, results) if file_format == "dxf" else write_geojson(path, results, given.get("crs"))
+        case "bodies":
+            from pit3d.output.export.bodies import write_bodies
+
+            count = write_bodies(path, results, given.get("bodies", "weak"))
+            return f"It has {count} closed mesh(es), named by their numbers in bodies.csv. They may overlap."
         case "vtp":
             from pit3d.output.export.mesh import write_vtp
 

@@ -12,7 +12,7 @@ from typing import Self
 import filelock
 
 from pit3d.io.csv_table import write_csv
-from pit3d.output.view import style
+from pit3d.output.view import sliding, style
 from pit3d.output.view.coarse import Shown, shown_ground
 from pit3d.output.view.raster import plan_image
 from pit3d.output.view.render import Renderer
@@ -22,7 +22,7 @@ from pit3d.results.tables import UNITS
 from pit3d.runtime.errors import DRAFTS, InputError, replacing, write_errors, writing
 from pit3d.runtime.memory import Searches
 
-FILES = ("results.hdf", "sections.csv", "sectors.csv", "wall.png", "plan.png", "report.html", CACHE)
+FILES = ("results.hdf", "sections.csv", "sectors.csv", "bodies.csv", "wall.png", "plan.png", "report.html", CACHE)
 LOCK = ".lock"
 MOST_DRAWN = 600_000  # cells in the 3D picture
 
@@ -92,6 +92,7 @@ class RunFolder:
             write_results(staging / "results.hdf", results, UNITS)
             write_csv(staging / "sections.csv", results.tables["rows"])
             write_csv(staging / "sectors.csv", results.tables["sectors"])
+            write_csv(staging / "bodies.csv", results.tables["sliding_bodies"])
             (staging / CACHE).write_bytes(b"".join(map(as_record, searches)))
             write_report(staging / "report.html", results, results.settings["report"]["language"], image, ground)
             warning = renderer.finish(colouring)
@@ -111,7 +112,8 @@ class RunFolder:
 
 def _to_draw(results: Results, colouring: style.Colouring, ground: Shown) -> tuple[Results, style.Colouring]:
     """No more than the pictures need."""
-    tables, status = {name: results.tables[name] for name in ("sections", "sector_points")}, results.cells["status"]
+    tables = {name: results.tables[name] for name in ("sections", "sector_points", *sliding.TABLES)}
+    status = results.cells["status"]
     if len(results.triangles) > MOST_DRAWN:
         results, status = replace(results, points=ground.points, triangles=ground.triangles), status[ground.cells]
         colouring = replace(colouring, colours=colouring.colours[ground.cells])

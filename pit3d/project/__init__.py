@@ -66,16 +66,22 @@ class Sections(Schema):
 class Analysis(Schema):
     methods: Annotated[tuple[Method, ...], Field(min_length=1)] = ("spencer", "algebraic", "force_polygon")
     search: Literal["noncircular", "circular"] | None = None  # unset, it follows from the deciding method
-    verdict: Literal["plane", "curved", "weighted"] = "plane"
+    verdict: Literal["plane", "curved", "weighted", "spatial"] = "plane"
     tension_cracks: bool = True
     least_depth: Positive = 1.0
     limit_angles: bool = True
+    bodies: bool = True  # whether slides on structures are sought in three dimensions
+    rock_mass_3d: bool = False  # whether weak slides through the rock mass are solved in three dimensions too
 
     def model_post_init(self, _: object) -> None:
         if len(set(self.methods)) < len(self.methods):
             raise ValueError("methods names a method twice; name each once")
         if self.search == "noncircular" and self.methods[0] == "bishop":
             raise ValueError('bishop needs circles; set search = "circular", or put another method first')
+
+    @property
+    def has_ellipsoids(self) -> bool:
+        return self.rock_mass_3d or self.verdict == "spatial"
 
     @property
     def is_circular(self) -> bool:

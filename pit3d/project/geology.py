@@ -52,6 +52,7 @@ class Workings(Prism):
 
 
 class Seam(Schema):
+    name: str = ""
     material: str
     thickness: Annotated[Number, Field(ge=0.01)] = 0.2
     persistence: Share = 1.0

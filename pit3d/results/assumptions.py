@@ -10,6 +10,7 @@ from pit3d.search.demands import OWN_FACTORS
 from pit3d.sections.survey import Survey
 from pit3d.site.index import PIT, TOPOGRAPHY
 from pit3d.site.model import Site
+from pit3d.site.oblique import FARTHER_OFF_THAN, STEEPER_THAN
 from pit3d.site.scenarios import Conditions
 
 VERDICTS = {
@@ -17,7 +18,11 @@ VERDICTS = {
     "curved": "Verdicts are on n_curved.",
     "weighted": "Verdicts are on n_avg_w under loads and on straight walls cut by a weakness, and on the plane factor "
     "n elsewhere.",
+    "spatial": "Verdicts are on n_3d, by ellipsoids, for weak slides through the rock mass, and on the plane factor n "
+    "for slides on structures.",
 }
+MOST_NAMED = 6  # structures
+BLOCK_MODEL = "A weak zone of a block model is no structure: bodies in three dimensions only break through it."
 FLOODED_CRACKS = (
     "A flooded crack is no deeper than H90, which grows with the strength, so a stronger rock may read lower. "
     "Run your highest likely cohesion too."
@@ -161,7 +166,28 @@ def _of_places(site: Site) -> list[str]:
         found.append(
             Message("Slides move within {turn:g}° of square to the wall, or along the axis of a corner.", turn=TURN)
         )
-    return found
+    return found + _of_bodies(site)
+
+
+def _of_bodies(site: Site) -> list[str]:
+    """On what bodies were sought in three dimensions, and where they stand for the sections' slides."""
+    if not site.structures:
+        return []
+    names = [structure.name for structure in site.structures]
+    shown = ", ".join(names) if len(names) <= MOST_NAMED else Message("{count} structures", count=len(names))
+    found: list[str] = [
+        Message("Bodies in three dimensions were sought on {structures}, sliding any way.", structures=shown)
+    ]
+    if any(conditions.stand_ins for conditions in site.scenarios):
+        found.append(
+            Message(
+                "A section leaves out a seam or fault that is steeper than {dip:g}° and dips over {turn:g}° off its "
+                "line. The bodies on that structure stand for its slides there.",
+                dip=STEEPER_THAN,
+                turn=FARTHER_OFF_THAN,
+            )
+        )
+    return found + [BLOCK_MODEL] * bool(site.geology.blocks)
 
 
 def _least_dips(project: Project, survey: Survey) -> Message:

@@ -15,15 +15,16 @@ def danger_zones(site: Site, analysis: SectionAnalysis) -> list[float]:
     wall = analysis.section.wall
     if wall.kind != "dump" or any(outcome.slide is None for outcome in analysis.outcomes):
         return [math.nan] * len(wall.faces)
+    outcomes = [outcome for outcome in analysis.outcomes if not outcome.body or outcome.status == "weak"]
     advance = site.project.surfaces.dumps[wall.surface - FIRST_DUMP].advance
     tabled = math.nan if advance is None else tabled_danger_zone(advance)
     is_strong = all(
         (c.rules.dump_fill, c.rules.dump_foundation) == ("rock", "strong") and c.rules.stage != "critical"
         for c in site.scenarios
     )
-    if is_strong and tabled > 0 and all(o.mechanism.name == "dump fill" and o.margin >= 1 for o in analysis.outcomes):
+    if is_strong and tabled > 0 and all(o.mechanism.name == "dump fill" and o.margin >= 1 for o in outcomes):
         return [tabled] * len(wall.faces)
-    ends = np.array([outcome.reach[1] for outcome in analysis.outcomes])
+    ends = np.array([outcome.reach[1] for outcome in outcomes])
     limits = [*(face.toe_x + 0.01 for face in wall.faces[1:]), math.inf]
     zones = [
         (ends[ends <= limit] - face.crest_x).max(initial=0.0) for face, limit in zip(wall.faces, limits, strict=True)

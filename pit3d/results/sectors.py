@@ -67,7 +67,10 @@ def _groups(slides: Table, plan: Plan) -> list[Ints]:
     bottom = own["slide_bottom"] - np.where(own["method"] == "key_blocks", HIGHEST_LONE_BENCH, 2)  # of a whole face
     level = ~(bottom[a] > own["slide_top"][b]) & ~(bottom[b] > own["slide_top"][a])
     a, b = np.r_[a[level], b[level]], np.r_[b[level], a[level]]
-    alike = kinds[a] == kinds[b]
+    cuts = np.flatnonzero(own["body"])
+    _, firsts, bodies = np.unique(own["body"][cuts], return_index=True, return_inverse=True)
+    a, b = np.r_[a, cuts], np.r_[b, cuts[firsts][bodies]]  # a body lies in one sector
+    alike = (kinds[a] == kinds[b]) | ((own["body"][a] == own["body"][b]) & (own["body"][a] > 0))
     links = coo_matrix((np.ones(alike.sum()), (a[alike], b[alike])), (len(chosen),) * 2)
     labels = connected_components(links, directed=False)[1]
     for kind, hosts in JOINS.items():
@@ -86,10 +89,7 @@ def _describe(tables: dict[str, Table], plan: Plan, slides: Table) -> Record:
     walls, solved = take(sections, slides["section"] - 1), np.isfinite(slides["n"])
     bottom = np.where(solved, slides["slide_bottom"], walls["toe_z"])
     top = np.where(solved, slides["slide_top"], walls["crest_z"])
-    stretches = [(k, *stretch) for k in own for stretch in _stretches(take(slides, slides["section"] == k + 1))]
-    places, starts, ends = (np.array([stretch[k] for stretch in stretches]) for k in range(3))
-    widths = plan.added_widths(places, starts, ends)
-    volume, tonnes = np.sum([_at_risk(tables, plan, *s, w) for s, w in zip(stretches, widths, strict=True)], axis=0)
+    outline, (volume, tonnes) = _with_bodies(tables, slides, *_of_sections(tables, plan, where(slides, body=0)))
 
     # A section's setback belongs to each sector that reaches behind its crest, and to that of its last weak slide.
     last = [where(run_of(tables["slides"], "section", k + 1), status="weak")["end"].max(initial=0) for k in own]
@@ -119,9 +119,40 @@ def _describe(tables: dict[str, Table], plan: Plan, slides: Table) -> Record:
         **dict(zip("xy", plan.at(i, middle), strict=True)),
         "z": np.interp(middle, profile["distance"], profile["tops"][:, 0]),
         "azimuth": sections["azimuth"][i],
-        "outline": plan.footprint(places, starts, ends).wkt,
+        "outline": outline.wkt,
         "setback_outline": zone,
     }
+
+
+def _of_sections(tables: dict[str, Table], plan: Plan, slides: Table) -> tuple[shapely.Geometry, Floats]:
+    """The ground that some sections' slides stand for, and its m³ and tonnes."""
+    numbers = np.unique(slides["section"])
+    stretches = [(k - 1, *stretch) for k in numbers for stretch in _stretches(where(slides, section=k))]
+    if not stretches:
+        return shapely.Polygon(), np.zeros(2)
+    places, starts, ends = (np.array([stretch[k] for stretch in stretches]) for k in range(3))
+    widths = plan.added_widths(places, starts, ends)
+    at_risk = np.sum([_at_risk(tables, plan, *s, w) for s, w in zip(stretches, widths, strict=True)], axis=0)
+    return plan.footprint(places, starts, ends), at_risk
+
+
+def _with_bodies(
+    tables: dict[str, Table], slides: Table, outline: shapely.Geometry, at_risk: Floats
+) -> tuple[shapely.Geometry, Floats]:
+    """An outline and what is at risk in it, with the bodies among some slides.
+
+    Where they overlap, the ground counts once: for the one that is thickest on average.
+    """
+    bodies = take(tables["sliding_bodies"], np.isin(tables["sliding_bodies"]["body"], slides["body"]))
+    if not len(bodies["body"]):
+        return outline, at_risk
+    shapes = [outline, *shapely.make_valid(shapely.from_wkt(bodies["outline"]), method="structure")]
+    sizes = np.nan_to_num([at_risk, *np.column_stack([bodies["volume"], bodies["tonnes"]])])
+    each = sizes / shapely.area(shapes).clip(min=1e-9)[:, None]
+    whole, total = shapely.Polygon(), np.zeros(2)
+    for k in np.argsort(-each[:, 0], kind="stable"):
+        total, whole = total + each[k] * shapes[k].difference(whole).area, whole.union(shapes[k])
+    return shapely.set_precision(whole.buffer(1.0, quad_segs=1).buffer(-0.9, quad_segs=1).simplify(0.5), 0.01), total
 
 
 def _by_scale(every: Table, slides: Table) -> Record:

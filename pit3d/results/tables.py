@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pit3d.analysis.bodies.rounds import Bodies
 from pit3d.analysis.corrections.side_restraint import Parallel, weighted_factor
 from pit3d.analysis.criteria.verdict import Outcome
 from pit3d.analysis.extensions import displays, extensions
@@ -16,6 +17,7 @@ from pit3d.analysis.limit_angles.benches import STEEPEST
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.io.table import Table, from_records
 from pit3d.project.quantities import METHODS
+from pit3d.results.bodies import body_tables
 from pit3d.results.danger_zones import danger_zones
 from pit3d.results.sectors import draped_outlines, find_reserves, find_sectors
 from pit3d.runtime.arrays import Floats
@@ -33,23 +35,23 @@ ROW_COLUMNS = (
     "radius delta_alpha prism_weight required status margin uncapped_ratio nose slide_bottom slide_top crack_depth "
     "scenario mechanism follows prism_width setback overall_limit interramp_limit step_back"
 ).split()
-LAST_ROW_COLUMNS = "obliquity placement name slide notes chip curved_limit".split()
+LAST_ROW_COLUMNS = "obliquity placement name slide notes chip curved_limit body".split()
 
 _BY_UNIT = {
     "m": "toe_x toe_y toe_z crest_x crest_y crest_z height radius slide_bottom slide_top crack_depth distance offset "
     "toe_distance crest_distance centre_distance centre_z arc_radius berm_width tops prism_width "
     "start end base_start base_end ground_start ground_end water_start water_end exit_from exit_to entry_to "
     "least_span most_span least_depth strength_height spacing setback step_back x y z_min z_max bench_height "
-    "chip_height base du dz displacement limit_height danger_zone",
+    "chip_height base du dz displacement limit_height danger_zone x_end y_end z_end",
     "degree": "azimuth wall_azimuth angle delta_alpha obliquity overall_limit interramp_limit face_angle overall_angle "
-    "curved_limit interramp_angle design_angle direction",
+    "curved_limit interramp_angle design_angle direction plunge",
     "m3": "volume",
     "t": "tonnes extra_tonnes",
     "t/m": "tonnes_per_metre",
     "kPa": "surcharge",
     "kN/m": "prism_weight",
-    "1": "difference plastic_strain factor n n_curved n_avg_w required margin uncapped_ratio kh critical_kh n_bench "
-    "n_interramp n_overall " + " ".join(f"n_{m}" for m in METHODS),
+    "1": "difference plastic_strain factor n n_3d n_curved n_avg_w required margin uncapped_ratio kh critical_kh "
+    "n_bench n_interramp n_overall " + " ".join(f"n_{m}" for m in METHODS),
 }
 CORE_UNITS = SLICE_UNITS | {name: unit for unit, names in _BY_UNIT.items() for name in names.split()}
 UNITS = CORE_UNITS | {name: unit for display in displays() for name, unit in display.units.items()}
@@ -61,6 +63,7 @@ def build_tables(
     analyses: Sequence[SectionAnalysis],
     limits: Sequence[LimitAngles],
     outlines: dict[tuple[str, str], list[Parallel]],
+    bodies: Bodies,
 ) -> dict[str, Table]:
     """Sections and slides are numbered from 1. A `distance` runs along a section's azimuth from its wall's toe."""
     numbered = list(enumerate(analyses, 1))
@@ -73,6 +76,7 @@ def build_tables(
         {"section": number, **_section(site, survey, analysis, limits[number - 1])} for number, analysis in numbered
     )
     slides = from_records({"slide": i, "section": s, **_slide(site, a, o)} for i, (s, a, o) in enumerate(pairs, 1))
+    in_3d = body_tables(site, bodies, analyses, slides)
     solved = [(i, o.slide, _toe_x(a)) for i, (_, a, o) in enumerate(pairs, 1) if o.slide]
     nodes = np.concatenate([np.empty((0, 2)), *(slide.nodes - (toe, 0) for _, slide, toe in solved)])
     slices = np.frombuffer(bytearray().join(slide.slices.view(np.uint8) for _, slide, _ in solved), SLICE)
@@ -127,9 +131,11 @@ def build_tables(
             for p in ps
         ),
         "inputs": from_records(asdict(file) for file in site.inputs),
+        **in_3d,
     }
     sectors, slides["sector"] = find_sectors(tables)
     tables["rows"]["sector"] = slides["sector"][tables["rows"]["slide"] - 1]
+    tables["sliding_bodies"]["sector"] = slides["sector"][tables["sliding_bodies"]["slide"].astype(int) - 1]
     tables |= {"sectors": sectors, "reserves": find_reserves(tables)}
     zones = [danger_zones(site, analysis) for analysis in analyses]
     tables["faces"]["danger_zone"], sections["danger_zone"] = (
@@ -283,6 +289,7 @@ def _slide(site: Site, analysis: SectionAnalysis, outcome: Outcome) -> dict[str,
         "follows": outcome.mechanism.follows,
         "prism_width": max(end_x - min(outcome.slope.crest_x, last_crest), 0.0) if outcome.slope else math.nan,
         "critical_kh": outcome.critical_kh,
+        **({"n_3d": outcome.n_3d} if site.project.analysis.has_ellipsoids else {}),
         **{f"n_{name}": n for name, n in itertools.zip_longest(others, outcome.others, fillvalue=math.nan)},
         "notes": "; ".join(outcome.notes),
         "start": outcome.reach[0] - _toe_x(analysis),
@@ -304,6 +311,7 @@ def _slide(site: Site, analysis: SectionAnalysis, outcome: Outcome) -> dict[str,
             zip(("least_span", "most_span", "least_depth"), (*setting.span_range, setting.least_depth), strict=True)
         ),
         "trials": slide.trials if slide else 0,
+        "body": outcome.body,
         "unsolved_trials": slide.unsolved_trials if slide else 0,
     }
 
@@ -321,6 +329,7 @@ def _rows(site: Site, sections: Table, slides: Table, outcomes: list[Outcome]) -
     merged |= {name: values[chosen] for name, values in slides.items()}
     methods = site.project.analysis.methods
     others = [f"n_{name}" for name in methods[1:]] + ["critical_kh"] * ("sarma" in methods)
+    others += ["n_3d"] * site.project.analysis.has_ellipsoids
     for conditions in site.scenarios if len(site.scenarios) > 1 else ():
         least = dict.fromkeys(sorted(worst), math.nan)
         for section, outcome in zip(slides["section"].tolist(), outcomes, strict=True):

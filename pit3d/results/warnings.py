@@ -16,11 +16,16 @@ from pit3d.sections.survey import Section, Survey
 from pit3d.site.index import FIRST_DUMP, PIT
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Patch
+from pit3d.site.structures import find_structures
 from pit3d.solvers.strength import STRIKE_LIMIT, apparent_dip
 
 OBLIQUE = 20.0  # degrees
 HIGH_BENCH = 37.0  # m; benches of 40 and 50 feet are common
 ENOUGH_COVERAGE = 0.98
+BODIES_OFF = (
+    "analysis.bodies is false, so no slide was sought in three dimensions. Wedges between faults, and blocks on "
+    "oblique structures, are not analysed; and a steep fault that crosses a section obliquely may read far too weak."
+)
 
 
 def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
@@ -28,6 +33,8 @@ def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
     interiors = [(name, interior) for analysis in analyses for name, interior in analysis.interiors.items()]
     met = np.any([interior.met for _, interior in interiors], axis=0)
     keys = site.geology.keys
+    if left_out := [body for _, interior in interiors for body in interior.left_out]:
+        met[left_out] = True
     unmet = [key for key in dict.fromkeys(keys) if not any(m for k, m in zip(keys, met, strict=True) if k == key)]
     found = [
         Message("{key} changes nothing in any section. Check where it lies, and that no later body covers it.", key=key)
@@ -38,7 +45,7 @@ def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
     for name, material in site.project.materials.items():
         found += [
             Message(
-                "{key} strikes over {limit:g}° from every wall, so no slide follows it.",
+                "{key} strikes over {limit:g}° from every wall, so no section's slide follows it.",
                 key=f"materials.{name}.joints[{i}]",
                 limit=STRIKE_LIMIT,
             )
@@ -169,6 +176,8 @@ def _of_the_input(site: Site, survey: Survey, analyses: Sequence[SectionAnalysis
         )
     if project.analysis.is_circular and (site.geology.palette.planes or project.is_jointed):
         found.append('Circles miss seams, faults and joints, and so read too safe. Use search = "noncircular".')
+    if not project.analysis.bodies and find_structures(project, site.ground, site.geology):
+        found.append(BODIES_OFF)
     drawn = (a.section for a in analyses if a.section.placement in ("radial", "line"))
     if oblique := [angle for angle in map(survey.obliquity, drawn) if angle > OBLIQUE]:
         found.append(

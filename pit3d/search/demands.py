@@ -49,6 +49,10 @@ def factor_for(
     return at(stage)
 
 
+def rules_at(conditions: Conditions, stage: str) -> Required:
+    return _varied(conditions.rules, None, stage, None)
+
+
 @functools.lru_cache(maxsize=1024)
 def _varied(rules: Required, ground: Class, stage: str, foundation: str | None, by_tables: bool = False) -> Required:
     changes: dict[str, object] = dict.fromkeys(OWN_FACTORS if by_tables else ())
@@ -109,7 +113,7 @@ class Demands:
 
     def rules_on(self, stretch: Stretch) -> list[Required]:
         """The scenario's rules, at each stage that a stretch touches."""
-        return [_varied(self.conditions.rules, None, stage, None) for stage in self._stages_on(stretch)]
+        return [rules_at(self.conditions, stage) for stage in self._stages_on(stretch)]
 
     def grounds_of(self, slices: Records) -> set[Class]:
         """The classes of ground that hold over PART of a slide's base."""

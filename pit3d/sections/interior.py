@@ -1,6 +1,7 @@
 """What lies under a profile: the site's geology, water and loads, cut along it."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -11,6 +12,7 @@ from pit3d.site.cut import crossed_segments
 from pit3d.site.geology import Geology
 from pit3d.site.index import PIT, sample
 from pit3d.site.model import Site
+from pit3d.site.oblique import StandIn
 from pit3d.site.scenarios import Conditions
 from pit3d.solvers.columns import GROUND, LAKE, LOAD, WATER_TABLE, polyline_segments, stack_columns
 
@@ -20,9 +22,13 @@ class Interior:
     columns: Records
     layers: Records
     met: Flags  # for each of the geology's bodies, whether it decides the material anywhere in the section
+    left_out: tuple[int, ...] = ()  # the seams and faults that cross it, but are not in it
 
 
-def cut_interior(site: Site, profile: Profile, conditions: Conditions, toe_x: float) -> Interior:
+def cut_interior(
+    site: Site, profile: Profile, conditions: Conditions, toe_x: float, without: Collection[int] = ()
+) -> Interior:
+    """Cut a section. It leaves out the bodies `without`, and each structure that bodies in 3D stand in for."""
     start, end = float(profile.x[0]), float(profile.x[-1])
     parts = [
         polyline_segments(profile.x, profile.z, GROUND),
@@ -34,7 +40,24 @@ def cut_interior(site: Site, profile: Profile, conditions: Conditions, toe_x: fl
     parts += [
         np.array([(a, p, b, p, LOAD)]) for a, b, p in load_stretches(profile.line, conditions) if a < end and b > start
     ]
-    return _stacked(site.geology, parts, profile.z.min() - (end - start) / 2)  # no slide within it is deeper
+    segments, bottom = np.concatenate(parts), profile.z.min() - (end - start) / 2  # no slide within it is deeper
+    left_out = (
+        *without,
+        *(own.structure.body for own in conditions.stand_ins if not without and _replaces(own, profile, segments)),
+    )
+    if left_out:
+        segments = segments[~np.isin(segments[:, 4], left_out)]
+    return replace(_stacked(site.geology, segments, bottom), left_out=left_out)
+
+
+def _replaces(stand_in: StandIn, profile: Profile, segments: Floats) -> bool:
+    own = segments[segments[:, 4] == stand_in.structure.body, :4].reshape(-1, 2, 2)
+    levels = float(profile.z.min() - np.ptp(profile.z) / 2), float(profile.z.max())
+    if not (len(own) and own[..., 1].max() > levels[0] and own[..., 1].min() < levels[1]):
+        return False
+    return stand_in.replaces(
+        profile.line.at(profile.x[[0, -1]]), np.dstack([profile.line.at(own[..., 0]), own[..., 1]]), levels
+    )
 
 
 def cut_bodies(geology: Geology, profile: Profile, bottom: float) -> Interior:
@@ -42,12 +65,13 @@ def cut_bodies(geology: Geology, profile: Profile, bottom: float) -> Interior:
 
     Water, loads, the blast zone and weathering are left out.
     """
-    return _stacked(geology, [polyline_segments(profile.x, profile.z, GROUND), *_bodies(geology, profile)], bottom)
+    return _stacked(
+        geology, np.concatenate([polyline_segments(profile.x, profile.z, GROUND), *_bodies(geology, profile)]), bottom
+    )
 
 
-def _stacked(geology: Geology, parts: list[Floats], bottom: float) -> Interior:
+def _stacked(geology: Geology, segments: Floats, bottom: float) -> Interior:
     met = np.zeros(len(geology.keys), np.bool_)
-    segments = np.concatenate(parts) if len(parts) > 1 else parts[0]
     return Interior(*stack_columns(segments, geology.changes, geology.default, float(bottom), met), met)
 
 

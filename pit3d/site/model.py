@@ -2,18 +2,24 @@
 
 import hashlib
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+
+import numpy as np
 
 from pit3d.io.mesh import Mesh
 from pit3d.io.source import Coordinates, Source
 from pit3d.io.surfaces import read_surface
 from pit3d.project import Project
 from pit3d.project.case import read_case
+from pit3d.runtime.arrays import Floats
 from pit3d.site.geology import Each, Geology, build_geology
 from pit3d.site.ground import Ground, build_ground
+from pit3d.site.levels import Levels
 from pit3d.site.scenarios import Area, Conditions, Footprint, build_scenarios
 from pit3d.site.sheets import Sheet
+from pit3d.site.structures import Structure, find_structures
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,30 @@ class Site:
     inputs: tuple[InputFile, ...]
     warnings: tuple[str, ...]  # about its files
     is_shell: bool  # the pit is an optimiser's, and has no benches
+
+    def scenario(self, name: str) -> Conditions:
+        return next(conditions for conditions in self.scenarios if conditions.name == name)
+
+    def with_scenarios(self, scenarios: tuple[Conditions, ...]) -> "Site":
+        """The same site, with all that has been worked out about it, under other conditions."""
+        site = replace(self, scenarios=scenarios)
+        vars(site).update(vars(self) | {"scenarios": scenarios})
+        return site
+
+    @cached_property
+    def structures(self) -> tuple[Structure, ...]:
+        """Those that bodies are sought on; none if the project turns that search off."""
+        return find_structures(self.project, self.ground, self.geology) if self.project.analysis.bodies else ()
+
+    @cached_property
+    def levels(self) -> Levels:
+        return Levels(self.ground)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The least and greatest (2, 3) x, y and z of its surfaces."""
+        points = self.ground.index.corners.reshape(-1, 3)
+        return np.array([points.min(axis=0), points.max(axis=0)])
 
     @property
     def sheets(self) -> list[Sheet]:

@@ -13,6 +13,7 @@ from pit3d.runtime.errors import InputError
 from pit3d.site.geology import Each, Reader
 from pit3d.site.ground import Ground
 from pit3d.site.index import PIT, sample
+from pit3d.site.oblique import StandIn
 from pit3d.site.sheets import Sheet
 from pit3d.site.solids import plan_polygon
 
@@ -73,6 +74,7 @@ class Conditions:
     foundation_given: bool  # else a dump's required factor follows from where it slides
     years: float = 0.0  # for which the walls have weathered
     today: str = ""  # the scenario that this is an aged twin of
+    stand_ins: tuple[StandIn, ...] = ()  # structures that sections may leave out, once their bodies have been solved
 
 
 def build_scenarios(project: Project, ground: Ground, read: Reader, each: Each) -> tuple[Conditions, ...]:

@@ -110,10 +110,7 @@ def deepest_crack(model: Model, column: int, x: float) -> float:
         thickness = top - (layer["base"] + layer["gradient"] * offset)
         if thickness <= 0:
             continue
-        if material["pieces"] == 1:
-            spare = design_h90_stress(material["cohesion"], material["tan_phi"], model.crack_factor) - stress
-        else:
-            spare = _unconfined_strength(model.strengths, layer["material"], model.crack_factor) - stress
+        spare = unconfined_strength(model.strengths, layer["material"], model.crack_factor) - stress
         dry = min(max(top - water, 0.0), thickness)
         dry_stress, buoyant = material["unit_weight"] * dry, max(material["unit_weight"] - WATER_UNIT_WEIGHT, 1e-6)
         if material["is_plane"] and top == ground:
@@ -128,8 +125,11 @@ def deepest_crack(model: Model, column: int, x: float) -> float:
 
 
 @inner_kernel
-def _unconfined_strength(strengths: Strengths, material: int, factor: float) -> float:
+def unconfined_strength(strengths: Strengths, material: int, factor: float) -> float:
     """γ·H90, from the tangent at the point where the Mohr circle of σ3 = 0 touches the envelope."""
+    own = strengths.materials[material]
+    if own["pieces"] == 1:
+        return design_h90_stress(own["cohesion"], own["tan_phi"], factor)
     normal = strength = 0.0
     for _ in range(5):
         cohesion, tan_phi = tangent(strengths, material, -1, normal)

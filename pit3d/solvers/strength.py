@@ -13,6 +13,7 @@ from pit3d.runtime.compiled import inner_kernel
 
 FLAT_BEDDING = 25.0  # degrees; a flatter set counts at any strike
 STRIKE_LIMIT = 20.0  # degrees between a steeper set's strike and the wall's (G 6.2.13)
+EVERY_WAY = math.nan  # an azimuth for tables that hold every joint set, and no apparent dips
 REFERENCE_STRESS = 300.0  # kPa; where one friction angle must stand for a curved envelope
 HOEK_BROWN_POINTS = 400  # the pieces then lie within 0.02% of the curve
 

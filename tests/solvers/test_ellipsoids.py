@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from pit3d.planning.cross_checks.terrain import joint_planes
 from pit3d.project.materials import JointSet, Material
 from pit3d.search.case import EXHAUSTIVE
 from pit3d.search.case_windows import case_windows
 from pit3d.search.given import circle_points, masses, solve_piece
+from pit3d.search.rock_mass import joint_planes
 from pit3d.search.slide import NO_CIRCLE, find_slide, solve_surface
 from pit3d.solvers.columns import GROUND, LAKE, LOAD, WATER_TABLE, polyline_segments, stack_columns
 from pit3d.solvers.ellipsoids.ellipsoid import Ellipsoid

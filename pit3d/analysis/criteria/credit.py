@@ -72,12 +72,23 @@ def without_curvature_credit(problem: WallProblem, family: Family) -> Iterator[S
 
     They are the slides through a weak layer or plane, and inter-ramp slides too low for the toe's radius.
     """
-    if guides := _guides(family.model):
-        yield Subset(guides, earns_credit=False)
+    yield from on_structures(family)
     if family.scale == "interramp":
         most = float(family.windows["most_span"].max())
         spans = tuple(_highest_loose_slope(problem, i, most) for i in range(len(problem.wall.faces)))
         yield Subset(most_spans=spans, earns_credit=False)
+
+
+def on_structures(family: Family) -> list[Subset]:
+    """The subset of a family that runs through a weak layer or plane, if it has any. That earns no credit."""
+    guides = _guides(family.model)
+    return [Subset(guides, earns_credit=False)] if guides else []
+
+
+def is_in_rock_mass(outcome: Outcome, family: Family) -> bool:
+    return not (
+        outcome.slide is None or outcome.mechanism.on_weakness or _runs_through(outcome.slide, _guides(family.model))
+    )
 
 
 def weighted_gain(outcome: Outcome) -> float:

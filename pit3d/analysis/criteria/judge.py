@@ -15,9 +15,12 @@ from pit3d.analysis.criteria.credit import (
     curvature_credit,
     discontinuities,
     is_cut_straight_wall,
+    is_in_rock_mass,
+    on_structures,
     weighted_gain,
     without_curvature_credit,
 )
+from pit3d.analysis.criteria.spatial import spatial_gain
 from pit3d.analysis.criteria.swath import FRINGE, painted_reach
 from pit3d.analysis.criteria.verdict import LOADED, Outcome, judge, on_foundation, unsolved
 from pit3d.runtime.arrays import Flags, Floats
@@ -46,6 +49,7 @@ class Judge:
     verdict: str = "plane"  # which credit is taken
     least_dip: float = 0.0  # of a face on the parallel profiles, which only a credit needs
     effort: Literal["full", "quick", "sketch"] = "full"
+    has_ellipsoids: bool = False  # weak slides through the rock mass are solved in three dimensions too
 
     def search(self, family: Family) -> Slide | None:
         if self.effort == "sketch":
@@ -119,12 +123,15 @@ class Judge:
         not earn it.
         """
         outcome = self._credited(judge(self.section, problem, family, slide), problem, family)
+        outcome = self._with_ellipsoids(outcome, problem, family)
         found = [Found(outcome, problem, family)]
         subsets: list[Subset] = []
         if outcome.is_chip:
             subsets = [Subset(least_span=self._above_chips(family))]
         elif outcome.credit > 1 and self.verdict == "curved":
             subsets = list(without_curvature_credit(problem, family))
+        elif outcome.credit > 1 and self.verdict == "spatial":
+            subsets = on_structures(family)
         elif outcome.credit > 1 and is_cut_straight_wall(outcome, family):
             subsets = [Subset(discontinuities(family.model), avoids=True)]
         for subset in (subset for subset in subsets if subset not in family.subsets):
@@ -159,7 +166,7 @@ class Judge:
         if self.verdict == "plane":
             return outcome
         outcome = corrected(outcome, problem, family, self.least_dip)
-        if outcome.is_chip or not family.earns_credit:
+        if outcome.is_chip or not family.earns_credit or self.verdict == "spatial":
             return outcome
         if self.verdict == "curved":
             return replace(outcome, credit=curvature_credit(outcome, problem, family))
@@ -170,6 +177,14 @@ class Judge:
         elif not is_cut_straight_wall(outcome, family):
             gain = 1.0
         return replace(outcome, credit=max(gain, 1.0))
+
+    def _with_ellipsoids(self, outcome: Outcome, problem: WallProblem, family: Family) -> Outcome:
+        """A weaker slide in three dimensions always counts, and a stronger one only if the verdict is on that."""
+        if not self.has_ellipsoids or outcome.passes_plane or outcome.is_chip or not is_in_rock_mass(outcome, family):
+            return outcome
+        gain = spatial_gain(outcome, problem, family)
+        counts = gain < 1 or (gain > 1 and self.verdict == "spatial" and family.earns_credit)
+        return replace(outcome, n_3d=outcome.n * gain, credit=gain if counts else outcome.credit)
 
     def _unloaded_margin(self, problem: WallProblem, family: Family) -> float:
         """The least margin of the same slides with no load on the wall; 0 if they are unsolved."""

@@ -64,8 +64,10 @@ class Outcome:
     parallels: tuple[Parallel, ...] = ()
     others: tuple[float, ...] = ()  # n by each method after the deciding one
     critical_kh: float = math.nan
+    n_3d: float = math.nan  # of a weak slide through the rock mass, if that is asked for
     credit: float = 1.0  # the factor that is judged, over n
     block: str = ""  # the method, if this is a rigid block and no slide of slices
+    body: int = 0  # the number of the body in three dimensions that it is a cut through, if it is one
     checks: tuple[Check, ...] = ()
     notes: tuple[str, ...] = ()
 

@@ -18,7 +18,7 @@ def assumptions(site: Site) -> list[str]:
     found = {
         Message(
             "A joint set that dips {dip:g}° or more slides or topples alone only in walls within {strike:g}° "
-            "of its strike. Planes, wedges and toppling are judged at each set's mean.",
+            "of its strike; farther off, it may break out through the rock. All are judged at each set's mean.",
             dip=FLAT_BEDDING,
             strike=STRIKE_LIMIT,
         ): sets,

@@ -1,4 +1,4 @@
-"""The largest plane, wedge and stack of toppling layers in each slope of a wall, and their factors."""
+"""The largest plane, wedge, break-out and stack of toppling layers in each slope of a wall, and their factors."""
 
 import functools
 import itertools
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pit3d.analysis.joints.break_outs import is_oblique, weakest_planes
 from pit3d.analysis.joints.exposure import BENCH, Exposure, Rock
 from pit3d.analysis.joints.kinematics import UP, daylights, dips_in, layers_topple
 from pit3d.project.materials import JointSet
@@ -61,6 +62,8 @@ def mechanisms(rock: Rock) -> Iterator[tuple[str, tuple[int, ...], Solver]]:
             yield "plane", (k,), planes
         if dips_in(joint, faces).any():
             yield "toppling", (k,), toppling
+        if is_oblique(rock.sets[k], rock.slopes).any():
+            yield "break-out", (k,), break_outs
     for pair in itertools.combinations(range(len(poles)), 2):
         yield "wedge", pair, wedges
 
@@ -129,34 +132,56 @@ def planes(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Seque
     return Blocks(n[worst], height[worst], behind[worst], rise[worst])
 
 
-@np.errstate(all="ignore")
 def wedges(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Sequence[Joint], shift: Floats) -> Blocks:
-    """Solve the wedge that two joint sets form in each slope.
+    """Solve the wedge that two joint sets form in each slope."""
+    first, second = (Joint(own.poles, *_bridged(rock, k, own)) for k, own in zip(numbers, joints, strict=True))
+    return _wedges(exposure, rock, first, second, [rock.sets[number].reach for number in numbers], shift)
+
+
+@np.errstate(all="ignore")
+def break_outs(
+    exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Sequence[Joint], shift: Floats
+) -> Blocks:
+    """Solve the wedge that an oblique set forms with the weakest plane through the rock."""
+    (number,), (joint,), mean = numbers, joints, rock._replace(drawn=None)
+    own, slopes = rock.sets[number], rock.slopes
+    cohesions, tan_phis = np.array([_bridged(mean, number, Joint.mean(own)), _mass(mean)]).swapaxes(0, 1)
+    poles = weakest_planes(own, slopes, cohesions / (mean.unit_weight * slopes.height), tan_phis)
+    first, second = Joint(joint.poles, *_bridged(rock, number, joint)), Joint(poles, *_mass(rock))
+    blocks = _wedges(exposure, rock, first, second, [own.reach], shift)
+    return blocks._replace(n=np.where(is_oblique(own, slopes), blocks.n, math.inf))
+
+
+@np.errstate(all="ignore")
+def _wedges(
+    exposure: Exposure, rock: Rock, first: Joint, second: Joint, reaches: Sequence[float], shift: Floats
+) -> Blocks:
+    """Solve two planes' wedge in each slope. `reaches` has the longest joint of each; with one, the other is rock.
 
     Water pressure is greatest on the line of intersection and zero at the corners, so its mean is taken as a third of
     the peak.
     """
-    slopes, (first, second) = rock.slopes, joints
+    slopes = rock.slopes
     face = pole(slopes.angle, slopes.dip_direction)
     wedge = cut_wedge(first.poles, second.poles, face, UP, slopes.height)
     if slopes.top_angle.any():
         top = np.minimum(slopes.top_angle, FLATTER_TOP * np.degrees(np.arctan2(slopes.height, abs(wedge.reach))))
         sloping = cut_wedge(first.poles, second.poles, face, pole(top, slopes.dip_direction), slopes.height)
         wedge = sloping._replace(forms=wedge.forms & sloping.forms)
-    size = np.minimum(*(rock.sets[number].reach / wedge.longest_edge(k) for k, number in enumerate(numbers))).clip(0, 1)
+    size = np.min([reach / wedge.longest_edge(k) for k, reach in enumerate(reaches)], axis=0).clip(0, 1)
     wedge, height = wedge.scaled(size), slopes.height * size
     behind, rise = wedge.reach - height / np.tan(np.radians(slopes.angle)), wedge.keel[..., 2]
     start, end = _ends(rock, height, behind, rise)
     water = exposure.water(rock, start, end, shift)
     filled = WATER_UNIT_WEIGHT * rise * exposure.problem.conditions.water.crack_fill**3 / 6
-    cohesions, tan_phis = zip(*(_bridged(rock, *pair) for pair in zip(numbers, joints, strict=True)), strict=True)
     balance = wedge_balance(
         wedge,
         rock.unit_weight * wedge.volume + exposure.load(slopes.crest_x, end[0]) / behind * wedge.top_area,
-        cohesions,
-        tan_phis,
+        (first.cohesion, second.cohesion),
+        (first.tan_phi, second.tan_phi),
         np.maximum(water.pressures.max(axis=-1) / 3, filled),
         slopes.kh * water.lightening,
+        is_second_rock=len(reaches) == 1,
     )
     return Blocks(np.where(balance.n >= 0, balance.n, math.inf), height, behind, rise)
 

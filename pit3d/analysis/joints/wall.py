@@ -29,7 +29,13 @@ from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.slices.methods import ALGEBRAIC
 
 LEAST_FACTOR, WORTH_KEEPING = 0.01, 10.0  # a block that floats has no factor, and is given the least
-METHODS = {"plane": "rigid_block", "wedge": "rigid_block", "toppling": "goodman_bray", "key blocks": "key_blocks"}
+METHODS = {
+    "plane": "rigid_block",
+    "wedge": "rigid_block",
+    "break-out": "rigid_block",
+    "toppling": "goodman_bray",
+    "key blocks": "key_blocks",
+}
 DIRECTION_STEP, ANGLE_STEP = 2.0, 0.5  # degrees; like faces then share one sampling of key blocks
 
 

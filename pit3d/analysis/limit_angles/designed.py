@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pit3d.analysis.criteria.verdict import Outcome
-from pit3d.analysis.limit_angles.benches import angle_of, berms_of, cot
+from pit3d.analysis.limit_angles.benches import FLATTEST, STEEPEST, angle_of, berms_of, cot
 from pit3d.analysis.limit_angles.redesign import Redesign, stacked
 from pit3d.analysis.limit_angles.root import Margin, steepest
 from pit3d.analysis.limit_angles.trial import TrialWall
@@ -57,6 +57,12 @@ class DesignedWall:
         return all(outcome.passes_plane for outcome in self.worst_first if outcome.scale != "bench")
 
     @property
+    def steepest_for_bodies(self) -> float:
+        """The greatest angle from toe to crest at which the bodies in three dimensions under it pass."""
+        run = cot(self.wall.slope.angle) + self.analysis.needed_run
+        return max(angle_of(run), FLATTEST) if run > cot(STEEPEST) else STEEPEST
+
+    @property
     def is_layered(self) -> bool:
         return any(interior.layers.shape[1] > 1 for interior in self.analysis.interiors.values())
 
@@ -75,7 +81,7 @@ class DesignedWall:
         """
         for own in self.wall.faces:
             if own.toe_z < face.toe_z + ALIKE and own.crest_z > face.crest_z - ALIKE and own.angle > face.angle - ALIKE:
-                benches = (outcome for outcome in self.worst_first if outcome.scale == "bench")
+                benches = (outcome for outcome in self.worst_first if outcome.scale == "bench" and not outcome.body)
                 found = [o for o in benches if o.setting.exit_range[0] < own.middle < o.setting.exit_range[1]]
                 return bool(found) and all(outcome.passes_plane for outcome in found)
         return False

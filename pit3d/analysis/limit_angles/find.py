@@ -56,7 +56,7 @@ def _of_one_face(designed: DesignedWall) -> LimitAngles:
     slope, worst = designed.wall.slope, designed.worst_first[0]
     scales: list[str | int] = ["interramp", "overall", 0]  # 0 is its one bench
     scales.sort(key=lambda scale: (scale or "bench") != worst.scale)
-    limit = designed.steepest(designed.plain, scales, worst, slope.angle, STEEPEST)
+    limit = designed.steepest(designed.plain, scales, worst, slope.angle, designed.steepest_for_bodies)
     height = designed.analysis.bench_heights[0]
     stack = Stack(slope.toe_z, slope.crest_z, limit, height, math.nan, math.nan, limit, limit)
     step = designed.step_in(limit) if designed.passes else designed.step_back(designed.straight(limit))
@@ -145,7 +145,7 @@ def _interramp_limit(designed: DesignedWall, even: EvenBenches) -> float:
         ["interramp"],
         designed.worst("interramp"),
         even.interramp_at(designed.wall.slope.angle),
-        even.steepest_interramp,
+        min(even.steepest_interramp, even.interramp_at(designed.steepest_for_bodies)),
     )
 
 
@@ -164,6 +164,7 @@ def _overall_limit(designed: DesignedWall, of_even_benches: float, mended: list[
     The `mended` design may be steeper than one of even benches.
     """
     cap = max(of_even_benches, _overall_angle(mended) if designed.groups_pass else 0.0)
+    cap = min(cap, designed.steepest_for_bodies)
     return designed.steepest(designed.plain, ["overall"], designed.worst("overall"), designed.wall.slope.angle, cap)
 
 

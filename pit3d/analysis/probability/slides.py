@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -12,6 +13,7 @@ from pit3d.analysis.probability.chance import Chance
 from pit3d.analysis.probability.samples import Samples
 from pit3d.analysis.probability.strengths import Drawn, Sampled
 from pit3d.analysis.probability.surfaces import least_factors, weakest_samples
+from pit3d.project.conditions import Required
 from pit3d.project.required import probabilistic_limits
 from pit3d.runtime.arrays import Floats
 from pit3d.search.family import Family
@@ -19,6 +21,7 @@ from pit3d.search.scales import WallProblem
 from pit3d.search.slide import Slide
 from pit3d.site.model import Site
 from pit3d.site.palette import Palette
+from pit3d.site.scenarios import Conditions
 from pit3d.solvers.model import Model
 from pit3d.solvers.strength import Strengths
 
@@ -70,29 +73,39 @@ def judged(outcome: Outcome, problem: WallProblem, factors: Floats) -> Outcome:
 
 
 def allowed_probability(problem: WallProblem, outcome: Outcome) -> float:
-    """The greatest probability of failure that a slide may have.
+    stages = problem.demands.rules_on(outcome.reach)
+    return allowed_under(problem.site, problem.conditions, stages, problem.wall.kind, outcome.scale)
+
+
+def allowed_under(site: Site, conditions: Conditions, stages: Sequence[Required], kind: str, scale: str) -> float:
+    """The greatest probability of failure that a slide may have, which lies under ground at these stages.
 
     It is NaN if there is no limit, as under an earthquake's force, whose own probability is not known.
     """
-    settings, conditions = problem.site.project.probability, problem.conditions
+    settings = site.project.probability
     if settings is None or conditions.earthquake.is_force:
         return math.nan
     if settings.allowed is not None:
         return settings.allowed
-    limits = [probabilistic_limits(rules, outcome.scale) for rules in problem.demands.rules_on(outcome.reach)]
-    return min((own[1] for own in limits if own and problem.wall.kind != "dump"), default=math.nan)
+    limits = [probabilistic_limits(rules, scale) for rules in stages]
+    return min((own[1] for own in limits if own and kind != "dump"), default=math.nan)
 
 
 def sampled_strengths(problem: WallProblem, mean: Strengths, height: float, scale: str) -> Sampled:
-    """The strengths of every sample on one section.
+    return drawn_strengths(problem.site, problem.conditions, mean, height, scale, problem.profile.line.azimuth)
+
+
+def drawn_strengths(
+    site: Site, conditions: Conditions, mean: Strengths, height: float, scale: str, azimuth: float
+) -> Sampled:
+    """The strengths of every sample, for slides towards one azimuth.
 
     `height` is the one, in m, that `mean` has its mass cohesion for.
     """
-    site, conditions = problem.site, problem.conditions
     height = height and HEIGHT_STEP ** math.ceil(math.log(height, HEIGHT_STEP))
     is_blasted = scale == "bench" and site.project.is_jointed
     drawn = _drawn(samples_of(site), site.geology.palette, height, is_blasted, conditions.water.ru)
-    return drawn.beside(mean, problem.profile.line.azimuth, conditions.drained)
+    return drawn.beside(mean, azimuth, conditions.drained)
 
 
 @functools.lru_cache(maxsize=32)

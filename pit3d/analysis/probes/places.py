@@ -10,7 +10,7 @@ import shapely
 
 from pit3d.analysis.criteria.swath import line_step, swath_width
 from pit3d.analysis.criteria.verdict import Outcome
-from pit3d.analysis.paint import cell_margins
+from pit3d.analysis.paint import Footprints, cell_margins
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.runtime.arrays import Flags, Floats, Ints
 from pit3d.sections.profile import Line
@@ -66,7 +66,12 @@ def least_margin(outcomes: Iterable[Outcome]) -> float:
 
 
 def places_to_probe(
-    site: Site, survey: Survey, analyses: Sequence[SectionAnalysis], hollows: Sequence[Section], least: float
+    site: Site,
+    survey: Survey,
+    analyses: Sequence[SectionAnalysis],
+    hollows: Sequence[Section],
+    least: float,
+    footprints: Footprints,
 ) -> list[Place]:
     """The stretches of wall where a probe could change a verdict or the least margin.
 
@@ -85,7 +90,7 @@ def places_to_probe(
     if not any(watched):
         return []
     may_fail = any(each.may_fail for own in watched for each in own)
-    passing = np.flatnonzero(cell_margins(survey, analyses) >= 1) if may_fail else np.empty(0, np.int64)
+    passing = np.flatnonzero(cell_margins(survey, analyses, footprints) >= 1) if may_fail else np.empty(0, np.int64)
     index = StripIndex(survey.cells.centres, passing, survey.spacing)
     lengths = {id(analysis.section): analysis.profile.x[[0, -1]].tolist() for analysis in analyses}
     places, swath = [], swath_width(survey.spacing)
@@ -141,7 +146,7 @@ def _sensitivity(site: Site, analysis: SectionAnalysis) -> float:
         return BODIES
     if any(own.columns["surcharge"].any() or _is_buried(own.layers["material"], fills) for own in interiors):
         return BODIES
-    if any(outcome.mechanism.on_weakness for outcome in analysis.outcomes):
+    if any(outcome.mechanism.on_weakness and not outcome.body for outcome in analysis.outcomes):
         return BODIES
     is_wet = any(conditions.water.has_table or conditions.lake for conditions in site.scenarios)
     return LAYERS if is_wet or any(interior.layers.shape[1] > 1 for interior in interiors) else ONE_ROCK

@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pit3d.analysis.bodies.body import Body
+from pit3d.analysis.bodies.outcomes import BodyFindings
+from pit3d.analysis.bodies.solve import factor_of
 from pit3d.analysis.criteria.judge import Found
 from pit3d.analysis.extension import SolvedSection
 from pit3d.analysis.joints.exposure import facings
@@ -17,6 +20,7 @@ from pit3d.analysis.weathering.history import History, identity
 from pit3d.analysis.weathering.life import ages_up_to, curve_ages, last_sound_age
 from pit3d.search.scales import SCALES, WallProblem
 from pit3d.sections.survey import Section
+from pit3d.site.model import Site
 
 LEVEL = 0.98  # of today's factor
 
@@ -76,6 +80,9 @@ def _block_years(solved: SolvedSection) -> list[float]:
     """For each rigid block: if it is weak, the last age at which its scenario has no weak one at its scale."""
     problems, turns = solved.problems, facings(solved.site, solved.section)
     blocks = [outcome for findings in solved.findings.values() for outcome in findings.outcomes]
+    bodies = {
+        body.number: body for own in solved.findings.values() if isinstance(own, BodyFindings) for body in own.bodies
+    }
 
     @functools.cache
     def year(scenario: str, scale: str) -> float:
@@ -88,7 +95,25 @@ def _block_years(solved: SolvedSection) -> list[float]:
         return min(last_sound_age(passes, ages_up_to(years), ()), years) if years else 0.0
 
     others = {"ok": math.inf, "unsolved": math.nan}
-    return [year(b.scenario, b.scale) if b.status == "weak" else others[b.status] for b in blocks]
+    return [
+        others[b.status]
+        if b.status != "weak"
+        else _body_year(solved.site, bodies[b.body])
+        if b.body
+        else year(b.scenario, b.scale)
+        for b in blocks
+    ]
+
+
+def _body_year(site: Site, body: Body) -> float:
+    """The last age at which a weak body passes."""
+    conditions = site.scenario(body.scenario)
+
+    def passes(age: float) -> bool:
+        return factor_of(site, replace(conditions, years=age), body) >= body.n / body.margin
+
+    years = conditions.years
+    return min(last_sound_age(passes, ages_up_to(years), ()), years) if years else 0.0
 
 
 def _aged(problem: WallProblem, age: float) -> WallProblem:

@@ -84,6 +84,8 @@ def write_geojson(path: Path, results: Results, crs: str | None) -> None:
         if setback:
             values = {key: sector[key] for key in ("sector", "name", "setback")}
             features.append(feature("setback", shapely.from_wkt(setback), values))
+    for body in records(results.tables.get("sliding_bodies", {})):
+        features.append(feature("body", shapely.from_wkt(body.pop("outline")), body))
     features += [
         feature(role, shapely.LineString(ring), {}) for role, ring in style.rings(results) if role == "danger zone"
     ]

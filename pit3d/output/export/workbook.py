@@ -24,6 +24,11 @@ def write_workbook(path: Path, results: Results, slopes: Table | None) -> None:
     tables = results.tables
     sheets = {
         "sectors": {name: values for name, values in tables["sectors"].items() if "outline" not in name},
+        "bodies": {
+            name: values
+            for name, values in tables.get("sliding_bodies", {}).items()
+            if name != "outline" and len(values)
+        },
         "slopes": slopes,
         "reserves": tables["reserves"],
         "sections": tables["rows"],

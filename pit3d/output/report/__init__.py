@@ -12,12 +12,12 @@ import numpy as np
 import PIL.Image
 
 from pit3d.io.table import Record, Table, record, records, run_of, take
-from pit3d.output.report import cross_checks
+from pit3d.output.report import bodies, cross_checks
 from pit3d.output.report.drawings import SectionDrawings, plan_overlay, round_the_wall
 from pit3d.output.report.language import Translator
 from pit3d.output.report.mesh import wall_mesh
 from pit3d.output.report.parts import parts as optional_parts
-from pit3d.output.view import style
+from pit3d.output.view import sliding, style
 from pit3d.output.view.coarse import Shown, shown_ground
 from pit3d.output.view.materials import describe
 from pit3d.output.view.raster import plan_image
@@ -47,7 +47,7 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"_": words, "colours": style, "records": records}
+    environment.globals |= {"_": words, "colours": style, "sliding": sliding, "records": records}
     environment.filters |= {"factor": floored, "number": _number, "percent": percent, "place": words.place}
     section = environment.get_template("section.html")
 
@@ -63,8 +63,10 @@ def write_report(
     places = [every_row[i] for i in weakest_places(results, 3)]
     by_section = [every_row[i] for i in np.lexsort((-slide_ranks(tables["rows"]), tables["rows"]["section"]))]
     others = [style.by_factor(results, style.Choice(name)) for name in style.FIELDS if name in results.cells]
+    mesh = wall_mesh(results, ground or shown_ground(results))
     data = {
-        "mesh": wall_mesh(results, ground or shown_ground(results)),
+        "mesh": mesh,
+        "bodies": bodies.scene(results, mesh["low"]),
         "colours": [colour for colour, _ in style.CLASSES],
         "azimuth": colouring.azimuth,
         "labels": [[*label.point.tolist(), label.short] for label in colouring.labels if label.short],
@@ -91,6 +93,7 @@ def write_report(
         charts=round_the_wall(results),
         other_plans=[(other, _jpeg(plan_image(results, other.colours), 2)) for other in others],
         opinions=cross_checks.context(results, words),
+        **bodies.context(results),
         danger_zones=_danger_zones(tables["sections"]),
         parts=optional_parts(results, words),
         has_sized_berms="berm_needed" in tables["sections"] and (tables["sections"]["zone"] == PIT).any(),

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from pit3d.io.table import Record, Table, record, records, run_of, take, where
-from pit3d.output.view import style
+from pit3d.output.view import sliding, style
 from pit3d.output.view.materials import FILLS, PLANE
 from pit3d.results.case import material_chains, slip_surface, water_line
 from pit3d.results.plan import COMPASS, Plan, compass_point
@@ -119,6 +119,11 @@ def plan_overlay(results: Results, colouring: style.Colouring) -> Record:
     return frame.axes | {
         "sections": [frame.path(ends) for ends in np.hstack([plan.toes, plan.crests])],
         "rings": [(role, frame.path(ring[:, :2])) for role, ring in style.rings(results)],
+        "traces": [frame.path(line[:, :2]) for line in sliding.trace_lines(results.tables, frame.box)],
+        "bodies": [
+            {"rings": list(map(frame.path, body.rings)), "arrow": frame.path(body.arrow[:, :2])}
+            for body in sliding.shown_bodies(results.tables)
+        ],
         "labels": [
             (*frame.pixels(label.point[:2])[0].round(), label.short) for label in colouring.labels if label.short
         ],

@@ -33,6 +33,21 @@ function follow(target) {
   else if (target.id === "close") panel.hidden = true;
 }
 
+function bodyTraces() {
+  const { solids, arrows, traces, colours } = data.bodies, quiet = { hoverinfo: "skip", showlegend: false };
+  const line = (points, color, width) => ({ type: "scatter3d", mode: "lines", ...points, line: { color, width }, ...quiet });
+  const head = ({ x, y, z }) => ({
+    type: "cone", x: [x[1]], y: [y[1]], z: [z[1]], u: [x[1] - x[0]], v: [y[1] - y[0]], w: [z[1] - z[0]], anchor: "tail",
+    sizemode: "raw", sizeref: 0.45, colorscale: [[0, "#ffee00"], [1, "#ffee00"]], showscale: false, ...quiet,
+  });
+  const lighting = { ambient: 0.55, diffuse: 0.8, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
+  return [
+    line(traces, colours.trace, 3),
+    ...solids.map((solid) => ({ type: "mesh3d", ...solid, color: colours.solid, flatshading: true, lighting, ...quiet })),
+    ...arrows.flatMap((arrow) => [line(arrow, "#ffee00", 8), head(arrow)]),
+  ];
+}
+
 async function drawWall() {
   const { mesh, colours } = data;
   const thirds = (array) => [0, 1, 2].map((k) => array.subarray(k * array.length / 3, (k + 1) * array.length / 3));
@@ -53,7 +68,7 @@ async function drawWall() {
     colorscale: colours.flatMap((colour, n) => [[n / colours.length, colour], [(n + 1) / colours.length, colour]]),
     lighting: { ambient: 0.5, diffuse: 0.6, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 },
     lightposition: { x: 0, y: 0, z: 1e5 },
-  }], {
+  }, ...bodyTraces()], {
     margin: { l: 0, r: 0, t: 0, b: 0 },
     scene: {
       xaxis: hidden(0), yaxis: hidden(1), zaxis: hidden(2), dragmode: "turntable", aspectmode: "manual",

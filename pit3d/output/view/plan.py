@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from pit3d.output.view import style
+from pit3d.output.view import sliding, style
 from pit3d.results.plan import Plan
 from pit3d.results.store import Results
 from pit3d.runtime.arrays import Floats, Ints
@@ -58,7 +58,8 @@ def plan_figure(
 
 @matplotlib.rc_context({"text.parse_math": False})
 def draw_plan(results: Results, path: Path, colouring: style.Colouring, image: Ints) -> None:
-    plan = Plan(results.tables["sections"])
+    plan, bodies = Plan(results.tables["sections"]), sliding.shown_bodies(results.tables)
+    traces = sliding.traces(results.tables, style.plan_box(results))[..., :2]
     figure = plan_figure(
         style.plan_box(results),
         image,
@@ -71,19 +72,27 @@ def draw_plan(results: Results, path: Path, colouring: style.Colouring, image: I
                 Line2D([], [], label=style.LINE_NAMES[r], color=style.LINES[r], **OUTLINES[r])
                 for r in style.roles(results)
             ),
+            *[Line2D([], [], label=sliding.TRACE_NAME, color=sliding.TRACE, linewidth=0.9)] * bool(len(traces)),
+            *[Line2D([], [], label=sliding.OUTLINE_NAME, color=sliding.SOLID, linewidth=2.2)] * bool(bodies),
         ],
         colouring.title,
     )
     (axes,) = figure.axes
     for role, ring in style.rings(results):
         axes.plot(*ring[:, :2].T, color=style.LINES[role], **OUTLINES[role])
+    axes.add_collection(LineCollection(list(traces), colors=sliding.TRACE, linewidths=0.9))
+    for body in bodies:
+        for ring in body.rings:
+            axes.plot(*ring.T, color=sliding.SOLID, linewidth=2.2)
+        arrow = {"arrowstyle": "-|>", "color": sliding.SOLID, "linewidth": 2.2}
+        axes.annotate("", tuple(body.arrow[1, :2]), tuple(body.arrow[0, :2]), arrowprops=arrow)
     for label in reversed(colouring.labels):
         frame = {"boxstyle": "circle" if label.short else "square", "facecolor": "white", "linewidth": 0.6}
         text = label.short or label.text
         axes.text(label.point[0], label.point[1], text, ha="center", va="center", fontsize=9, bbox=frame)
     key = "\n".join(label.text.replace("\n", "\n    ") for label in colouring.labels if label.short)
     axes.annotate(
-        key, (1.0, 1.0), (10, -275), "axes fraction", "offset points", va="top", fontsize=8.5, linespacing=1.4
+        key, (1.0, 1.0), (10, -305), "axes fraction", "offset points", va="top", fontsize=8.5, linespacing=1.4
     )
     figure.text(0.02, 0.015, colouring.small_print, fontsize=8)
     figure.savefig(path, format="png", pil_kwargs={"compress_level": 2})

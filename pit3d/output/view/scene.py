@@ -10,7 +10,7 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingAnnotation import vtkLeaderActor2D
 
-from pit3d.output.view import style
+from pit3d.output.view import sliding, style
 from pit3d.results.store import Results
 from pit3d.runtime.arrays import Floats
 
@@ -67,8 +67,11 @@ class Scene:
         plotter.add_north_arrow_widget(color="#444444", viewport=(0.91, 0.86, 0.99, 0.98))
         self.text("north", "north", 0.92, 0.97, 8)
         self._add_scale()
-        for line, role in enumerate(style.roles(results)):
-            self.text(f"{role} key", f"— {style.LINE_NAMES[role]}", 0.02, 0.905 - 0.025 * line, 8, style.LINES[role])
+        self._keys = 0
+        for role in style.roles(results):
+            self._add_key(f"— {style.LINE_NAMES[role]}", style.LINES[role])
+        self._add_traces()
+        self.bodies = self._add_bodies()
         self.show(colouring)
         self._frame(math.radians(colouring.azimuth))
         self.renderer.AddObserver("StartEvent", self._follow_camera)
@@ -108,8 +111,8 @@ class Scene:
             mesh = pv.PolyData(np.vstack(lines) - self.origin + (0, 0, 1.5e-3 * self.size), lines=cells)
             self.add(name, mesh, color=colour, line_width=width, lighting=False)
 
-    def add(self, name: str, mesh: Any, **look: Any) -> None:
-        self.plotter.add_mesh(mesh, name=name, pickable=False, reset_camera=False, render=False, **look)
+    def add(self, name: str, mesh: Any, **look: Any) -> Any:
+        return self.plotter.add_mesh(mesh, name=name, pickable=False, reset_camera=False, render=False, **look)
 
     def tag(self, name: str, words: str, point: Floats) -> Any:
         """Text that stays at a point in the user's coordinates."""
@@ -119,6 +122,27 @@ class Scene:
         tag.GetPositionCoordinate().SetCoordinateSystemToWorld()
         tag.GetPositionCoordinate().SetValue(*(point - self.origin))
         return tag
+
+    def _add_key(self, words: str, colour: str) -> Any:
+        self._keys += 1
+        return self.text(f"key {self._keys}", words, 0.02, 0.93 - 0.025 * self._keys, 8, colour)
+
+    def _add_traces(self) -> None:
+        if lines := sliding.trace_lines(self.results.tables, style.plan_box(self.results)):
+            self.add_lines("traces", lines, sliding.TRACE, 1.5)
+            self._add_key(f"— {sliding.TRACE_NAME}", sliding.TRACE)
+
+    def _add_bodies(self) -> list[Any]:
+        """Draw the weak bodies with their arrows, and return the actors."""
+        actors = []
+        for row, points, triangles, (tail, head) in sliding.shown_bodies(self.results.tables):
+            solid, name = pv.PolyData.from_regular_faces(points - self.origin, triangles), f"sliding body {row['body']}"
+            arrow = pv.Arrow(
+                tail - self.origin, head - tail, tip_length=0.35, tip_radius=0.16, shaft_radius=0.06, scale="auto"
+            )
+            actors.append(self.add(name, solid, color=sliding.SOLID, ambient=0.45, diffuse=0.75))
+            actors.append(self.add(f"{name} arrow", arrow, color="#ffee00", ambient=0.5))
+        return [*actors, self._add_key(f"■ {sliding.SOLID_NAME}", sliding.SOLID)] if actors else []
 
     def _add_scale(self) -> None:
         self._bar, self._bar_text = vtkLeaderActor2D(), self.text("scale", "", 0.02, 0.955, 8)

@@ -54,6 +54,7 @@ class Viewer:
         self.results, self.choice, self.plan = results, choice, Plan(results.tables["sections"])
         self.scene = Scene(results, style.by_factor(results, choice), off_screen)
         self.switches = {"section lines": not off_screen, "slip surfaces": slides}
+        self.switches |= {"weak bodies": True} if self.scene.bodies else {}
         self.menu = self._menu_items()
         self._has_menu, self._pressed, self._panel = not off_screen, (0, 0), vtkActor2D()
         self._refresh()
@@ -111,6 +112,8 @@ class Viewer:
         if self.switches["slip surfaces"] and (ribbons := self._ribbons()):
             scene.add("slip surfaces", ribbons, color=RIBBON, ambient=0.4)
             scene.text("slip key", "■ slip surfaces of sections", 0.2, 0.955, 8, RIBBON)
+        for actor in scene.bodies:
+            actor.SetVisibility(self.switches["weak bodies"])
         self._draw_bodies()
         scene.plotter.subplot(0, 0)
         for (key, value), level in zip(self.menu, self._menu_levels(), strict=True) if self._has_menu else ():

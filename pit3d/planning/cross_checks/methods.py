@@ -9,15 +9,15 @@ import numpy as np
 from pit3d.io.table import Table
 from pit3d.planning.cross_checks import messages as caveats
 from pit3d.planning.cross_checks.places import Place
-from pit3d.planning.cross_checks.terrain import BESIDE, crack_depth, size_of, terrain_about
 from pit3d.project.quantities import METHODS
+from pit3d.search.rock_mass import BESIDE, size_of, start_from, terrain_about
 from pit3d.sections.profile import Line
 from pit3d.site.model import Site
 from pit3d.solvers.elements.reduction import reduce_strength
-from pit3d.solvers.ellipsoids.search import COARSER, Slide3D, Start, find_slide_3d
-from pit3d.solvers.ellipsoids.terrain import Terrain
+from pit3d.solvers.ellipsoids.search import COARSER, Slide3D, find_slide_3d
 from pit3d.solvers.rigid.bounds import factor_bounds
 from pit3d.solvers.strength import apparent_dip
+from pit3d.solvers.terrain import Terrain
 from pit3d.solvers.variational.factor import variational
 
 MOST_TERRAINS = 3  # of a long sector
@@ -58,17 +58,14 @@ def by_columns(place: Place, site: Site, spheres: bool) -> Iterator[Opinion]:
         if any(np.linalg.norm(middle - other) < reach for other, reach in taken):
             continue
         taken.append((middle, BESIDE * size / 2))
-        conditions = next(each for each in site.scenarios if each.name == slide["scenario"])
+        conditions = site.scenario(slide["scenario"])
         palette, level = site.geology.palette, (slide["strength_height"], slide["scale"] == "bench")
         table = palette.strengths(*level, line.azimuth, conditions.water.ru, conditions.drained)
         model = own.model._replace(strengths=table, crack_fill=float(conditions.water.crack_fill))
         terrain = terrain_about(site, conditions, line, own.nodes, model, palette.at_scale(*level))
-        crack = np.nan_to_num(slide["crack_depth"])
-        if site.project.analysis.tension_cracks:
-            h90 = crack_depth(own.model._replace(crack_factor=slide["required"]), own.nodes[-1, 0])
-            crack = max(crack, min(h90, 0.5 * np.ptp(own.nodes[:, 1])))
-        spans = 0.95 * slide["least_span"], slide["most_span"]
-        start = Start(own.nodes, spans, slide["least_depth"], float(crack), size if place.sector else size / 4)
+        cracked = own.model._replace(crack_factor=slide["required"] * site.project.analysis.tension_cracks)
+        crack, spans = np.nan_to_num(slide["crack_depth"]), (slide["least_span"], slide["most_span"])
+        start = start_from(cracked, own.nodes, crack, spans, slide["least_depth"], size if place.sector else size / 4)
         for method, slides in found.items():
             if least := find_slide_3d(terrain, start, method == "bishop_3d", spheres):
                 slides.append((least, terrain, line))

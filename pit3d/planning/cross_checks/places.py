@@ -87,6 +87,8 @@ def _place(results: Results, number: int, scale: str | None, scenario: str | Non
     slide = record(results.tables["slides"], number - 1)
     block = slide["mechanism"] if slide["shape"] == "block" else ""
     if block or scale not in (None, slide["scale"]) or scenario not in (None, slide["scenario"]):
-        wanted = scale or slide["scale"], scenario or slide["scenario"]
+        others = run_of(results.tables["slides"], "section", slide["section"])
+        has_scale = slide["scale"] in others["scale"][others["shape"] != "block"]
+        wanted = scale or (slide["scale"] if has_scale else None), scenario or slide["scenario"]
         slide = worst_slide(results, str(slide["section"]), *wanted, blocks=False)
     return Place(results, slide, sector, block)

@@ -16,12 +16,12 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints
 from pit3d.runtime.compiled import hot_kernel, inner_kernel, kernel
-from pit3d.solvers.ellipsoids.terrain import Terrain
 from pit3d.solvers.model import WATER_UNIT_WEIGHT
 from pit3d.solvers.slices.equilibrium import LEAST_DRIVE, level_root
 from pit3d.solvers.slices.methods import MOST_ROUNDS, SETTLED
 from pit3d.solvers.slices.table import ON_BOUNDARY, pore_pressure
 from pit3d.solvers.strength import tangent
+from pit3d.solvers.terrain import Terrain
 
 BASE, ALONG, ACROSS, SHARE, CRACKED, STRESS, COHESION, TAN_PHI, LEVER, HOLDING, POLE = range(11)
 CELL, FLOOR, MATERIAL = range(3)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats
 from pit3d.solvers.ellipsoids.ellipsoid import BASE, CELL, SHARE, Body, Ellipsoid, body_factor, cut_body, span_and_depth
-from pit3d.solvers.ellipsoids.terrain import Terrain
+from pit3d.solvers.terrain import Terrain
 
 COARSER = 3  # the search runs on every third cell, and is finished on all
 FEWEST_COLUMNS = 150

@@ -78,16 +78,18 @@ def wedge_balance(
     tan_phis: tuple[Values, Values],
     pressure: Values = 0.0,
     kh: Values = 0.0,
+    is_second_rock: bool = False,
 ) -> Balance:
     """Resolve the forces on a wedge.
 
     `pressure` is the water's mean on both joints, in kPa. An earthquake pushes along the keel, or square to the face.
+    If the second plane is a break through the rock, its cohesion holds even where the wedge pulls away from it.
     """
     with np.errstate(all="ignore"):
         along = -wedge.keel * (1, 1, 0)
         pushes = (along / norm(along)[..., None], wedge.outward) if np.any(kh) else (wedge.outward,)
         loads = (np.asarray(weight)[..., None] * (np.asarray(kh)[..., None] * push - (0, 0, 1)) for push in pushes)
-        first, *others = (_under(wedge, load, cohesions, tan_phis, pressure) for load in loads)
+        first, *others = (_under(wedge, load, cohesions, tan_phis, pressure, is_second_rock) for load in loads)
     return first._replace(n=np.fmin.reduce([first.n, *(other.n for other in others)]))
 
 
@@ -97,6 +99,7 @@ def _under(
     cohesions: tuple[Values, Values],
     tan_phis: tuple[Values, Values],
     pressure: Values,
+    is_second_rock: bool,
 ) -> Balance:
     """A joint that would have to pull opens, and the wedge then slides down the other alone."""
     areas, inward = wedge.areas, []
@@ -113,6 +116,7 @@ def _under(
         np.where(rests_on[k], cohesions[k] * areas[k] + np.where(on_both, shared[k], alone[k]) * tan_phis[k], 0.0)
         for k in (0, 1)
     )
+    holding = holding + np.where(rests_on[1], 0.0, is_second_rock * cohesions[1] * areas[1])
     down_one = np.sqrt((dot(load, load) - np.select(only, alone) ** 2).clip(min=0))
     driving = np.where(on_both, -dot(load, wedge.keel) / norm(wedge.keel), down_one)
     return Balance(np.where(wedge.forms & (driving > 0), holding / driving, np.inf), rests_on)

@@ -1,4 +1,4 @@
-"""The terrain about one slide of a run."""
+"""The terrain about a section's slide, and the start that it gives to a search for ellipsoids."""
 
 import math
 from collections.abc import Sequence
@@ -12,10 +12,11 @@ from pit3d.sections.interior import cut_interior
 from pit3d.sections.profile import Line, cut_profile
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
-from pit3d.solvers.ellipsoids.search import COARSER
-from pit3d.solvers.ellipsoids.terrain import JointPlane, Terrain, build_terrain
+from pit3d.solvers.ellipsoids.search import COARSER, Start
+from pit3d.solvers.ellipsoids.terrain import JointPlane, build_terrain
 from pit3d.solvers.model import Model, column_at, deepest_crack
 from pit3d.solvers.strength import apparent_dip
+from pit3d.solvers.terrain import Terrain
 
 CELLS_ALONG, CELLS_ACROSS = 44 * COARSER, 91 * COARSER  # in a slide's length, and in the whole width
 IN_FRONT, BEHIND, BESIDE = 1.3, 0.9, 3.0  # of a slide's size
@@ -26,8 +27,17 @@ def size_of(nodes: Floats) -> float:
 
 
 @kernel
-def crack_depth(model: Model, x: float) -> float:
+def _crack_depth(model: Model, x: float) -> float:
     return deepest_crack(model, column_at(model.columns, x), x)
+
+
+def start_from(
+    model: Model, nodes: Floats, crack: float, spans: tuple[float, float], least_depth: float, aside: float
+) -> Start:
+    """A slide whose own crack is `crack` m deep. If its model tries cracks, an ellipsoid's may run down to H90."""
+    if model.crack_factor:
+        crack = max(crack, min(_crack_depth(model, nodes[-1, 0]), 0.5 * np.ptp(nodes[:, 1])))
+    return Start(nodes, (0.95 * spans[0], spans[1]), least_depth, float(crack), aside)
 
 
 def terrain_about(

@@ -1,7 +1,8 @@
 """Random sites, and dense lines across them that say where their walls are weak.
 
 A site is a function of its seed alone. Its pit has corners or lobes, or it has a dump with corners; the ground may be
-a hillside; and dykes, lenses, seams, layers, water and loads are drawn at random.
+a hillside; and dykes, lenses, seams, layers, water and loads are drawn at random. A faulted site has one
+rock and a few faults, so that vectors can say which of its blocks are weak.
 """
 
 import math
@@ -9,13 +10,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
-from shapes import UTM, benched, loft, moved, plain, project
+from scipy.spatial import KDTree
+from shapes import UTM, benched, cell_geometry, loft, moved, plain, project
+from wedges import Plane, free_blocks, levels_of
 
 import pit3d
 
 LINE_STEP, MOST_TURN, CLEARLY_WEAK = 5.0, 20.0, 0.95
 STATUS_OK, STATUS_WEAK = 1, 2
 SHAPES = ("box", "ell", "polygon", "lobes", "dump")
+FAULTED_SHAPES = ("box", "ell", "polygon", "lobes", "spur")
 
 
 @dataclass(frozen=True)
@@ -108,6 +112,69 @@ def random_site(seed):
     materials = {"rock": rock, "waste": _material(rng, (4, 15), (34, 38), 20)}
     site = RandomSite(shape, outline, meshes, materials)
     return _with_geology(rng, site, height, run)
+
+
+def faulted_site(seed):
+    """A pit in one rock with two to four plane faults, which often meet in a wall or dip out of a nose."""
+    rng = np.random.default_rng([seed, 15])
+    shape = FAULTED_SHAPES[seed % len(FAULTED_SHAPES)]
+    if rng.random() < 0.75:
+        profile = benched(rng.integers(3, 7), rng.choice([10, 12, 15]), rng.uniform(58, 75), rng.uniform(5, 9))
+    else:
+        profile = plain(rng.uniform(35, 70), rng.uniform(45, 62))
+    (run, height), whole = profile[-1], _carried_on(profile)
+    meshes, outline = _lobed(rng, whole, run) if shape == "lobes" else _cornered(rng, shape, whole, run)
+    gradient = math.tan(math.radians(rng.uniform(3, 9))) * _bearing(rng) * (rng.random() < 0.4)
+    meshes["topography"] = _hillside(height, gradient)
+
+    ring, materials, faults = shapely.LinearRing(outline), {"rock": _material(rng, (400, 900), (35, 42), 26)}, []
+    sides = np.roll(outline, -1, axis=0) - outline
+    bends = np.roll(sides, 1, axis=0)[:, 0] * sides[:, 1] - np.roll(sides, 1, axis=0)[:, 1] * sides[:, 0]
+    noses = shapely.line_locate_point(ring, shapely.points(outline[bends < -1e-6]))
+    for number in range(rng.integers(2, 5)):
+        if number % 2 == 0 or rng.random() < 0.3:  # else it passes near the last, on the other hand
+            at = rng.choice(noses) if len(noses) and rng.random() < 0.5 else rng.uniform(0, ring.length)
+            share, hand = rng.uniform(0.02, 0.6), rng.choice([-1, 1])
+        (point, into), hand = _along(ring, at + rng.normal(0, 4)), -hand
+        point = point + into * run * (share - 0.5)
+        materials[f"gouge{number}"] = _material(rng, (0, 15), (14, 27), 26)
+        faults.append(
+            {
+                "material": f"gouge{number}",
+                "point": [*point, share * height],
+                "dip": rng.uniform(20, 55) if rng.random() < 0.7 else rng.uniform(55, 85),
+                "dip_direction": (math.degrees(math.atan2(*-into)) + hand * rng.triangular(0, 45, 120)) % 360,
+            }
+        )
+    water = {"level": rng.uniform(0.2, 0.8) * height} if rng.random() < 0.3 else {}
+    return RandomSite(shape, outline, meshes, materials, {"faults": faults}, water)
+
+
+def weak_blocks(site):
+    """By vectors: the free blocks of a faulted site that are below their required factor, each with its margin.
+
+    Chips are left out, and so are slivers of under 100 m³, which the grid cannot measure.
+    """
+    x = y = np.arange(-(reach := abs(site.outline).max() + 250), reach, 0.6) + 0.123
+    ground = levels_of(site.meshes.values(), x, y)
+    faults = [(own, site.materials[own["material"]]) for own in site.geology["faults"]]
+    planes = [Plane(f["dip"], f["dip_direction"], m["cohesion"], m["friction_angle"], f["point"]) for f, m in faults]
+    bench = np.diff(np.unique(site.meshes["pit"][0][:, 2]))[0]
+    for block in free_blocks(x, y, ground, planes, 26, site.water.get("level", -math.inf)):
+        required = 1.5 if bench <= 15 and block.span <= bench + 0.01 else 1.3
+        if block.n < required and block.volume > 100 and block.span > min(bench, 15) / 2:
+            yield block, block.n / required
+
+
+def shown_of(results, site, block):
+    """The share of the ground on a block that is shown weak; and the least n of the bodies that hold most of it."""
+    points, bodies = np.array(site.place(block.points)), results.tables["sliding_bodies"]
+    centres, areas, _ = cell_geometry(results)
+    distances = KDTree(points).query(centres[:, :2], distance_upper_bound=12)[0]
+    on_it = distances <= max(distances.min(), 0.3)
+    holds = [shapely.contains_xy(shapely.from_wkt(own).buffer(1), *points.T).mean() > 0.8 for own in bodies["outline"]]
+    share = areas[on_it] @ (results.cells["status"][on_it] == STATUS_WEAK) / areas[on_it].sum()
+    return share, np.min(bodies["n"][np.array(holds, bool)], initial=math.inf)
 
 
 def _with_geology(rng, site, height, run):
@@ -209,6 +276,19 @@ def _carried_on(profile):
 def _cornered(rng, shape, profile, run):
     if shape == "polygon":
         floor = _polygon(rng, 25, 45)
+    elif shape == "spur":
+        half, reach = 3 * run + rng.uniform(40, 60), rng.uniform(0.6, 1.2) * run
+        corners = [
+            (-half, -30 - reach),
+            (half, -30 - reach),
+            (half, 0),
+            (reach + 20, 0),
+            (0, -reach),
+            (-reach - 20, 0),
+            (-half, 0),
+        ]
+        floor, turn = np.array(corners), rng.uniform(0, 360)
+        floor = np.array([_turned(corner, turn) for corner in floor])
     else:
         a, b, c = rng.uniform(30, 70), rng.uniform(25, 45), rng.uniform(30, 50)
         corners = (

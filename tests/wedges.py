@@ -123,8 +123,22 @@ class Block(NamedTuple):
     points: np.ndarray  # in plan, of its columns
 
 
-def free_blocks(x, y, ground, planes, unit_weight):
-    """Every block that one or two dry planes cut wholly out of a grid of ground (y, x)."""
+def levels_of(meshes, x, y):
+    """The lowest of some surfaces, on a grid (y, x)."""
+    levels = np.full((len(y), len(x)), math.inf)
+    for a, b, c in (corners for vertices, triangles in meshes for corners in vertices[triangles]):
+        (west, south, _), (east, north, _) = np.min([a, b, c], axis=0), np.max([a, b, c], axis=0)
+        box = np.s_[slice(*y.searchsorted([south, north + 1e-9])), slice(*x.searchsorted([west, east + 1e-9]))]
+        (ux, uy, uz), (vx, vy, vz), east, north = b - a, c - a, x[box[1]] - a[0], y[box[0], None] - a[1]
+        if abs(area := ux * vy - uy * vx) > 1e-9:
+            u, v = (east * vy - north * vx) / area, (ux * north - uy * east) / area
+            is_inside = (u > -1e-9) & (v > -1e-9) & (u + v < 1 + 1e-9)
+            levels[box] = np.minimum(levels[box], np.where(is_inside, a[2] + u * uz + v * vz, math.inf))
+    return levels
+
+
+def free_blocks(x, y, ground, planes, unit_weight, water=-math.inf):
+    """Every block that one or two planes cut wholly out of a grid of ground (y, x), under a level water table."""
     cell = (x[1] - x[0]) * (y[1] - y[0])
     poles = [pole(own.dip, own.direction) for own in planes]
     levels = [(p @ own.point - p[0] * x - p[1] * y[:, None]) / p[2] for p, own in zip(poles, planes, strict=True)]
@@ -142,8 +156,12 @@ def free_blocks(x, y, ground, planes, unit_weight):
             if label in open_ended or not all(face.any() for face in faces):
                 continue
             volume = float((top - base)[box][own].sum() * cell)
-            areas = [face.sum() * cell / poles[k][2] for face, (k, _) in zip(faces, bounds, strict=True)]
-            normals, load = [side * poles[k] for k, side in bounds], np.array([0, 0, -unit_weight * volume])
+            normals, areas, load = [], [], np.array([0, 0, -unit_weight * volume])
+            for face, (k, side) in zip(faces, bounds, strict=True):
+                heads = (np.minimum(ground[box], water) - levels[k][box])[face].clip(min=0)
+                normals.append(side * poles[k])
+                areas.append(face.sum() * cell / poles[k][2])
+                load = load + 9.81 * heads.mean() * areas[-1] * normals[-1]
             n = vector_factor(load, normals, areas, [planes[k] for k, _ in bounds])
             rows, columns = np.nonzero(own & (top == ground)[box])
             if len(rows):

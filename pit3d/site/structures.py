@@ -47,11 +47,16 @@ class Structure:
     relief: Floats | None = None  # m along the normal; None for a plane
     index: Index | None = None  # of a curved one that is not steep, for its exact levels
     body: int = -1  # in the geology; -1 for a joint set, which may pass through any point
-    thickness: float = 0.0
+    thickness: float = 0.0  # of a seam or a fault
 
     @property
     def is_joint_set(self) -> bool:
         return self.body < 0
+
+    @property
+    def is_parting(self) -> bool:
+        """Whether ground may come away from under it, as it cannot from under a weak layer or a dump."""
+        return self.is_joint_set or self.thickness > 0
 
     def through(self, point: Floats) -> "Structure":
         """A joint set's joint through a point. Any other structure stays where it is."""

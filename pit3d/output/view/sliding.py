@@ -10,17 +10,17 @@ from pit3d.project.orientation import pole
 from pit3d.runtime.arrays import Floats, Ints
 
 SOLID, TRACE = "#6d1a9c", "#0d3b2e"
-SOLID_NAME, TRACE_NAME = "weak body in 3D, slid out along its arrow", "trace of a structure"
+SOLID_NAME, TRACE_NAME = "weak body in 3D, lifted out, and the way that it slides", "trace of a structure"
 OUTLINE_NAME = "weak body in 3D"
 MOST_DRAWN = 8
 OVERLAP = 0.3  # of its footprint; a body that shares more with a worse one is not drawn
-SLID, ARROW = 0.25, 0.45  # of a body's size: how far it is drawn from its place, and the length of its arrow
+DRAWN_OUT, LIFTED, ARROW = 0.3, 0.1, 0.6  # of a body's size: how far it is moved, and the length of its arrow
 TABLES = ("sliding_bodies", "body_points", "body_triangles", "traces")
 
 
 class Shown(NamedTuple):
     row: Record
-    points: Floats  # moved a little the way that it slides, or the ground would hide it
+    points: Floats  # moved a little up and the way that it slides, or the ground would hide it
     triangles: Ints
     arrow: Floats  # (2, 3), over its middle
 
@@ -47,8 +47,9 @@ def shown_bodies(tables: dict[str, Table]) -> list[Shown]:
         if footprint.intersection(taken).area <= OVERLAP * footprint.area:
             taken, (points, triangles) = taken.union(footprint), mesh_of(tables, row["body"])
             way, size = pole(90 + row["plunge"], row["direction"]), np.sqrt(footprint.area)
-            tail = np.array([row["x"], row["y"], row["z"] + 0.3 * size]) + SLID * size * way
-            shown.append(Shown(row, points + SLID * size * way, triangles, np.array([tail, tail + ARROW * size * way])))
+            move = size * np.append(DRAWN_OUT * pole(90, row["direction"])[:2], LIFTED)
+            tail = np.array([row["x"], row["y"], row["z"] + 0.25 * size]) + move
+            shown.append(Shown(row, points + move, triangles, np.array([tail, tail + ARROW * size * way])))
     return shown
 
 

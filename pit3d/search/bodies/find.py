@@ -1,7 +1,7 @@
 """The bodies at one place, found on coarse terrains, and the fine terrain on which each is then solved."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,7 +102,7 @@ def _break_outs(site: Site, place: Place) -> Iterator[Sketch]:
     ]
     for conditions in site.scenarios:
         terrain, limits = window.terrain(conditions, scale), limits_of(site, place, conditions, scale, is_free=False)
-        for bounds in alone + together:
+        for bounds in filter(window.allows, alone + together):
             trials = window.trials(terrain, bounds, limits)
             search_break_outs(trials, place.height)
             yield from _recorded(window, conditions, bounds, trials)
@@ -114,6 +114,8 @@ def _free_bodies(site: Site, place: Place) -> Iterator[Sketch]:
     windows = _Windows(site, place)
     for sides in WEDGES if is_pair else ((1,),):
         bounds = tuple(zip(place.structures, sides, strict=True))
+        if not windows.of_size(windows.sizes[0]).allows(bounds):
+            continue
         closed = list(windows.closed(bounds))
         for genes, box, seed in closed:
             yield from _solved(site, place, bounds, genes, box, seed)
@@ -258,16 +260,21 @@ def _solved(
             yield whole
             search_cracks(trials, genes, size)
             yield from (own for own in _recorded(window, conditions, bounds, trials) if not own.is_whole)
-        for more in ((*bounds, (k, window.side_of(k))) for k in cutting):
+        for more in _with_each(window, bounds, cutting):
             yield from filter(
                 None, [_sketch(window, conditions, more, window.trials(terrain, more, limits), genes, True)]
             )
 
 
+def _with_each(window: Window, bounds: tuple[Bound, ...], partners: Iterable[int]) -> Iterator[tuple[Bound, ...]]:
+    """The bounds with each of some further structures, on the side of it that the anchor is."""
+    return filter(window.allows, ((*bounds, (number, window.side_of(number))) for number in partners))
+
+
 def _open_wedge(site: Site, place: Place, window: Window, bounds: tuple[Bound, ...]) -> Iterator[Sketch]:
     """A wedge that would run on without end, closed by a third structure or by a crack."""
     genes, limits = _with_and_without_toe()[1], limits_of(site, place, site.scenarios[0], "overall", is_free=True)
-    for more in ((*bounds, (k, window.side_of(k))) for k in place.partners):
+    for more in _with_each(window, bounds, place.partners):
         trials = window.trials(window.bare, more, limits)
         if cut_trial(trials, genes) > 0 and _has_blunt_toe(trials):
             yield from _solved(site, place._replace(partners=()), more, genes, *_box_and_seed(trials))

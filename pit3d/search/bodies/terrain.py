@@ -162,6 +162,9 @@ class Window:
         """The side of a structure that the anchor lies on."""
         return 1 if self.structure(number).above(self.place.anchor) >= 0 else -1
 
+    def allows(self, bounds: Sequence[Bound]) -> bool:
+        return all(side > 0 or self.site.structures[number].is_parting for number, side in bounds)
+
     @cached_property
     def _levels(self) -> dict[int, tuple[Floats, float]]:
         return {}

@@ -71,12 +71,22 @@ def body_factor(strengths: Strengths, kinds: Ints, count: int, kh: float, room: 
                 n = _on_envelopes(strengths, kinds, panels, first, second, is_riding, room)
                 has_failed |= math.isnan(n)
                 if n < least["n"]:
-                    last = room.motions[1]
-                    least["n"], least["x"], least["y"], least["z"] = n, last["x"], last["y"], last["z"]
-                    least["contacts"] = 0
-                    for k in range(len(faces)):
-                        least["contacts"] |= (faces[k]["role"] != OPEN) << k
+                    _keep(n, faces, room.motions[1], least)
     return math.nan if has_failed and least["n"] == math.inf else max(least["n"], LEAST_FACTOR)
+
+
+@inner_kernel
+def _keep(n: float, faces: Records, last: Records, least: Records) -> None:
+    """Make the last motion the least. Where columns sink unlike one another, its plunge is their mean by weight."""
+    level = math.hypot(last["x"], last["y"])
+    x, y, sink, load = last["x"] / level, last["y"] / level, 0.0, 0.0
+    least["n"], least["contacts"] = n, 0
+    for k in range(len(faces)):
+        weight = abs(faces[k]["load"]) + 1e-9
+        sink, load = sink + weight * _sink(faces[k], x, y, -last["z"] / level), load + weight
+        least["contacts"] |= (faces[k]["role"] != OPEN) << k
+    size = math.sqrt(1 + (sink / load) ** 2)
+    least["x"], least["y"], least["z"] = x / size, y / size, -sink / load / size
 
 
 @inner_kernel

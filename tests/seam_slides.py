@@ -7,6 +7,7 @@ from scipy.optimize import differential_evolution
 from shapes import ONE_LINE, SPENCER, extruded, project, simple_slope, write_obj
 
 from pit3d.analysis.analyse import analyse
+from pit3d.analysis.bodies.rounds import Bodies
 from pit3d.analysis.prepare import survey_site
 from pit3d.search.scales import WallProblem
 from pit3d.search.slide import NO_CIRCLE, solve_surface
@@ -37,7 +38,7 @@ def searched_and_built(folder, angle, cohesion, seams, strength):
     site = load_site(wall)
     survey = survey_site(site)
     (section,) = lay_out(site, survey).sections
-    analysis = analyse(site, survey.least_dips, section)
+    analysis = analyse(site, survey.least_dips, section, Bodies())
     model = WallProblem(site, site.scenarios[0], analysis.profile, section.wall, [0.0]).family("overall").model
     toe, ground = section.wall.slope.toe_x, np.array(simple_slope(HEIGHT, angle)).T
     path = np.concatenate(seams).T

@@ -6,13 +6,16 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from pit3d.analysis.criteria.judge import Found
-from pit3d.analysis.criteria.verdict import Outcome
+from pit3d.analysis.criteria.verdict import Check, Outcome
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.io.table import Table
+from pit3d.project.conditions import Required
 from pit3d.runtime.arrays import Floats
+from pit3d.search.bodies.trials import Trials
 from pit3d.search.scales import WallProblem
 from pit3d.sections.survey import Section, Survey
 from pit3d.site.model import Site
+from pit3d.site.scenarios import Conditions
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,18 @@ class SolvedSection(NamedTuple):
     method: int  # the deciding one
 
 
+class TriedBody(NamedTuple):
+    """A body in three dimensions that has just been solved."""
+
+    site: Site
+    conditions: Conditions
+    trials: Trials  # of which it is the last
+    kind: str  # of its wall
+    scale: str
+    strength_height: float
+    stages: Sequence[Required]  # the rules at each stage that it lies under
+
+
 class Extension:
     """The steps at which a run asks an optional analysis for its part, in their order. By default each adds nothing.
 
@@ -51,6 +66,9 @@ class Extension:
     def check_slide(self, found: Found, method: int, verdict_only: bool) -> Outcome:
         """A slide's outcome, with any further check added. With `verdict_only`, do only what could make it weak."""
         return found.outcome
+
+    def check_body(self, body: TriedBody) -> tuple[Check, ...]:
+        return ()
 
     def on_wall(self, section: Section, problems: Sequence[WallProblem], only: str | int | None) -> WallFindings:
         """Other ways in which a wall can fail. It may be a trial wall, built in the place of `section`'s own.

@@ -181,8 +181,8 @@ def _of_bodies(site: Site) -> list[str]:
     if any(conditions.stand_ins for conditions in site.scenarios):
         found.append(
             Message(
-                "A section leaves out a seam or fault that is steeper than {dip:g}° and dips over {turn:g}° off its "
-                "line. The bodies on that structure stand for its slides there.",
+                "A section leaves out a thin seam or fault that is steeper than {dip:g}° and dips over {turn:g}° off "
+                "its line. The bodies on that structure stand for its slides there.",
                 dip=STEEPER_THAN,
                 turn=FARTHER_OFF_THAN,
             )

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from pit3d.io.table import Record, Table, from_records, record, records, run_of, take, where
-from pit3d.results.plan import COMPASS, Plan, clockwise_from, compass_point
+from pit3d.results.plan import COMPASS, SAME_WALL, Plan, clockwise_from, compass_point
 from pit3d.runtime.arrays import Floats, Ints
 from pit3d.search.scales import SCALES
 from pit3d.sections.walls import HIGHEST_LONE_BENCH
@@ -95,7 +95,10 @@ def _describe(tables: dict[str, Table], plan: Plan, slides: Table) -> Record:
     last = [where(run_of(tables["slides"], "section", k + 1), status="weak")["end"].max(initial=0) for k in own]
     reaching = slides["section"][solved & (slides["end"] > plan.runs[slides["section"] - 1] - 0.01)] - 1
     behind = own[(sections["setback"][own] > 0) & (np.isin(last, slides["end"]) | np.isin(own, reaching))]
-    setbacks = sections["setback"][behind]
+    setbacks = _setbacks_of_bodies(tables, plan, slides)
+    setbacks[behind] = np.maximum(setbacks[behind], sections["setback"][behind])
+    behind = np.flatnonzero(setbacks)
+    setbacks = setbacks[behind]
     zone = (
         plan.footprint(behind, plan.runs[behind], plan.runs[behind] + setbacks, by_crests=True).wkt
         if len(behind)
@@ -122,6 +125,25 @@ def _describe(tables: dict[str, Table], plan: Plan, slides: Table) -> Record:
         "outline": outline.wkt,
         "setback_outline": zone,
     }
+
+
+def _setbacks_of_bodies(tables: dict[str, Table], plan: Plan, slides: Table) -> Floats:
+    """For each section, the m behind its crest that the weak bodies among some slides reach, where it is the nearest.
+
+    A body's farthest point seldom lies on a section.
+    """
+    setbacks, bodies = np.zeros(len(plan.runs)), where(tables["sliding_bodies"], status="weak", chip=False)
+    for body in records(take(bodies, np.isin(bodies["body"], slides["body"]))):
+        crossing = slides["section"][slides["body"] == body["body"]] - 1
+        facing = (plan.directions @ plan.directions[crossing].T).max(axis=1) > math.cos(math.radians(SAME_WALL / 2))
+        is_above = plan.sections["crest_z"] > body["z_min"]
+        own = np.flatnonzero(facing & is_above & (plan.sections["zone"] == plan.sections["zone"][crossing[0]]))
+        points = shapely.get_coordinates(shapely.from_wkt(body["outline"]).segmentize(plan.spacing / 2))
+        walls = plan.lines(own, np.zeros(len(own)), plan.runs[own])
+        nearest = own[shapely.distance(shapely.points(points)[:, None], walls).argmin(axis=1)] if len(own) else own
+        beyond = np.einsum("ij,ij->i", points[: len(nearest)] - plan.crests[nearest], plan.directions[nearest])
+        np.maximum.at(setbacks, nearest, np.ceil(beyond - 0.1))
+    return setbacks
 
 
 def _of_sections(tables: dict[str, Table], plan: Plan, slides: Table) -> tuple[shapely.Geometry, Floats]:

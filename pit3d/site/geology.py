@@ -45,7 +45,7 @@ class Geology:
     weathering: dict[str, int] = field(default_factory=dict)  # by rock, the body of its weathered zone, if it has one
     rocks: dict[int, str] = field(default_factory=dict)  # by material, the rock of [weathering] that it is a state of
     planes: set[int] = field(default_factory=set)  # the bodies of seams, faults and dump contacts
-    seams: dict[int, tuple[Seam, Floats]] = field(default_factory=dict)  # and faults, with their triangles as given
+    seams: dict[int, tuple[Seam, Mesh]] = field(default_factory=dict)  # and faults, with their meshes
     fills: list[int] = field(default_factory=list)  # for each dump, oldest first
     contacts: dict[int, tuple[int, float]] = field(default_factory=dict)  # by dump, with the thickness
     fill_materials: set[int] = field(default_factory=set)
@@ -174,7 +174,7 @@ class _Builder:
             bounds = np.array([points.min(axis=0), points.max(axis=0)])
             mesh = plane_mesh(point, seam.dip or 0.0, seam.dip_direction or 0.0, seam.radius, bounds)
         body = self._plane(key, kind, seam.material, seam.persistence)
-        self.geology.seams[body] = seam, mesh.vertices[mesh.triangles]
+        self.geology.seams[body] = seam, mesh
         self.solids[body] = mesh.vertices[mesh.triangles] if mesh.is_closed else slab(mesh, seam.thickness)
 
     def _blast(self, blast: Blast) -> int:

@@ -14,6 +14,7 @@ from pit3d.runtime.arrays import Flags, Floats
 from pit3d.site.structures import Structure
 
 STEEPER_THAN, FARTHER_OFF_THAN = 45.0, 30.0  # degrees
+THICKEST = 3.0  # m; a bench may fail within a wider zone, which no body along it would show
 MOSTLY = 0.8  # of a curved structure's length in a section
 POINTS = 8  # on each of its segments there
 
@@ -43,8 +44,10 @@ class StandIn(NamedTuple):
         return is_oblique and bool(self.zone.intersects(shapely.linestrings(ends)))
 
 
-def may_be_steep(structure: Structure) -> bool:
-    return structure.relief is not None or structure.axes[2, 2] < math.cos(math.radians(STEEPER_THAN))
+def may_give_way(structure: Structure) -> bool:
+    """Whether it is a thin seam or fault, some of which may be steep."""
+    may_be_steep = structure.relief is not None or structure.axes[2, 2] < math.cos(math.radians(STEEPER_THAN))
+    return bool(may_be_steep and 0 < structure.thickness <= THICKEST)
 
 
 def _is_steep_and_oblique(normals: Floats, direction: Floats) -> Flags:

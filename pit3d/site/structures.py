@@ -128,12 +128,21 @@ def find_structures(project: Project, ground: Ground, geology: Geology) -> tuple
 
 
 def _seams(geology: Geology) -> Iterator[Structure]:
-    for body, (seam, corners) in geology.seams.items():
+    for body, (seam, mesh) in geology.seams.items():
         materials = _with_later_states(geology, body, geology.changes[body].copy())
         bridges = np.where(materials == np.arange(len(materials)), 1.0, 1 - seam.persistence)
         lining = Lining(materials, np.full(len(materials), -1), bridges)
         name = seam.name or geology.keys[body].removeprefix("geology.")
-        yield replace(_of_mesh(name, seam.material, lining, corners), body=body, thickness=seam.thickness)
+        corners = mesh.vertices[mesh.triangles]
+        found = replace(_of_mesh(name, seam.material, lining, corners), body=body, thickness=seam.thickness)
+        yield _midway(found, corners) if mesh.is_closed else found
+
+
+def _midway(underside: Structure, corners: Floats) -> Structure:
+    """A seam that is given as a closed solid: the surface midway through it, and its usual thickness."""
+    bottom, top = (_relief(underside, corners, role) for role in (PIT, TOPOGRAPHY))
+    thickness = max(float(np.nanmedian(top - bottom)), FLAT)
+    return replace(underside, relief=_carried_on((bottom + top) / 2), index=None, thickness=thickness)
 
 
 def _weak_bodies(ground: Ground, geology: Geology) -> Iterator[Structure]:
@@ -233,13 +242,18 @@ def _of_mesh(name: str, material: str, lining: Lining, corners: Floats, upright:
     normal = np.linalg.eigh(normals.T @ (normals / norm(normals).clip(min=1e-300)[:, None]))[1][:, -1]
     is_flat = np.ptp(points @ normal) < 2 * FLAT
     found = _on_plane(name, material, lining, points, _axes(normal) if upright or is_flat else np.eye(3))
-    in_frame = build_index((corners - found.centre) @ found.axes.T, np.full(len(corners), PIT))
-    relief = sample(in_frame, (found.nodes().reshape(-1, 3) - found.centre) @ found.axes.T)[0].reshape(NODES, NODES)
+    relief = _relief(found, corners, PIT)
     found = replace(found, extent=_signed_distances(np.isfinite(relief), found.steps))
     if is_flat:
         return found
     index = build_index(corners, np.full(len(corners), PIT)) if found.axes[2, 2] >= STEEP else None
     return replace(found, relief=_carried_on(relief), index=index)
+
+
+def _relief(plane: Structure, corners: Floats, role: int) -> Floats:
+    """The m from each node to some triangles, or NaN: to the lowest of them as a PIT, and the highest as TOPOGRAPHY."""
+    in_frame = build_index((corners - plane.centre) @ plane.axes.T, np.full(len(corners), role))
+    return sample(in_frame, (plane.nodes().reshape(-1, 3) - plane.centre) @ plane.axes.T)[0].reshape(NODES, NODES)
 
 
 def _axes(normal: Floats) -> Floats:

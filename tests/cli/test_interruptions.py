@@ -64,8 +64,8 @@ def test_a_full_disk_is_a_clear_error(command, no_opengl, tmp_path):
 
 
 def test_one_sections_failure_is_recorded_and_the_rest_go_on(command, no_opengl, monkeypatch, tmp_path):
-    def fails_to_the_east(site, least_dips, section, analyse=task.analyse):
-        return 1 / 0 if abs(section.line.azimuth - 90) < 12 else analyse(site, least_dips, section)
+    def fails_to_the_east(site, least_dips, section, bodies, analyse=task.analyse):
+        return 1 / 0 if abs(section.line.azimuth - 90) < 12 else analyse(site, least_dips, section, bodies)
 
     monkeypatch.setattr(task, "analyse", fails_to_the_east)
     status, output, _ = command("run", "pit.obj", *STRENGTHS, "--workers", "1", "--fail-if-weak")

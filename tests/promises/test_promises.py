@@ -78,13 +78,18 @@ def test_info_diff_and_view_read_its_result_file(release, command):
     assert Path("wall.png").stat().st_size > 10_000
 
 
-@pytest.mark.parametrize("name", OPTIONS)
+@pytest.mark.parametrize("name", [name for name in OPTIONS if name != "bodies"])
 def test_its_result_file_exports_in_every_format(release, command, name):
     Path("blocks.csv").write_text("x,y,z\n" + "".join(f"{x},0,{z}\n" for x in (40, 45, 50) for z in (5, 10)))
     path = Path(f"exported.{SUFFIXES.get(name, 'csv')}")
     status, _, errors = command("export", release / "results.hdf", "--format", name, "-o", path, *NEEDS.get(name, ()))
     assert (status, errors) == (0, "")
     assert path.stat().st_size > 100
+
+
+def test_it_has_no_bodies_to_export(release, command):
+    status, _, errors = command("export", release / "results.hdf", "--format", "bodies", "-o", "a.obj")
+    assert (status, "has no body" in errors) == (2, True)
 
 
 def test_its_report_is_written_in_russian_too(release, command):

@@ -20,7 +20,7 @@ from pit3d.search.bodies.terrain import limits_of
 from pit3d.search.bodies.trials import no_planes
 from pit3d.sections.survey import Section, Survey
 from pit3d.site.model import Site
-from pit3d.site.oblique import StandIn, may_be_steep
+from pit3d.site.oblique import StandIn, may_give_way
 
 STANDS_IN_WITHIN = 4.0  # wall heights from a place; the search there reaches farther
 STOPPED = "pit3d failed on the bodies here"
@@ -53,7 +53,7 @@ def find_bodies(site: Site, survey: Survey, sections: Sequence[Section], attempt
     hosts = Hosts(site, sections, survey.spacing)
     traces = {k: trace_of(own, survey) for k, own in enumerate(site.structures) if not own.is_joint_set}
     places, in_air = find_places(site, hosts, traces)
-    steep = {k for k, own in enumerate(site.structures) if own.body in site.geology.seams and may_be_steep(own)}
+    steep = {k for k, own in enumerate(site.structures) if may_give_way(own)}
     searched = attempts("Seeking bodies in 3D", partial(sketches_at, site), places)
     sketches = worth_solving([sketch for own in searched for sketch in own or ()], steep)
     solved = attempts("Solving the bodies", partial(_solved, site), sketches)

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from pit3d.analysis.bodies.body import Body, Solid
-from pit3d.analysis.probability.chance import Chance
-from pit3d.analysis.probability.slides import allowed_under, drawn_strengths, samples_of
+from pit3d.analysis.extension import TriedBody
+from pit3d.analysis.extensions import extensions
 from pit3d.runtime.arrays import Records
 from pit3d.search.bodies.find import FINE_CELLS, Sketch, facets_of, trials_for
 from pit3d.search.bodies.laid_back import needed_run
@@ -20,10 +20,7 @@ from pit3d.search.optimiser import PART
 from pit3d.search.scales import BENCH_ALLOWANCE
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
-from pit3d.solvers.bodies.balance import body_factor
 from pit3d.solvers.bodies.cut import CRACK, MOST_BOUNDS, write_faces
-from pit3d.solvers.bodies.load import load_body
-from pit3d.solvers.strength import EVERY_WAY
 
 WORTH_POLISHING = 1.5  # a margin
 BROKEN = 0.01  # of its faces; a body that has less through the rock is named as a free one
@@ -45,11 +42,14 @@ def solve_body(site: Site, sketch: Sketch) -> Body | None:
     body = replace(body, required=_required(site, conditions, body, _panels(trials), stages))
     if math.isnan(n):
         return replace(body, notes=(NO_SOLUTION,))
-    if chance := _chance(site, conditions, body, trials, stages):
-        body = replace(body, checks=(chance,), notes=chance.notes)
-    host = sketch.place.host
-    is_of_wall = body.scale != "bench" or host.height <= BENCH_ALLOWANCE * host.bench
-    if site.project.analysis.limit_angles and is_of_wall and not body.is_chip:
+    host, height = sketch.place.host, site.geology.palette.scale_height(design_height(sketch.place, body.scale))
+    tried = TriedBody(
+        site, conditions, trials, host.kind, body.scale, height, [rules_at(conditions, s) for s in stages]
+    )
+    checks = tuple(check for extension in extensions() for check in extension.check_body(tried))
+    body = replace(body, checks=checks, notes=tuple(note for check in checks for note in check.notes))
+    is_of_wall = (body.scale != "bench" and body.volume > host.bench**3) or host.height <= BENCH_ALLOWANCE * host.bench
+    if site.project.analysis.limit_angles and is_of_wall and not body.is_chip:  # a sliver sets no angle
         run = needed_run(site, conditions, replace(sketch, scale=body.scale), n / body.margin)
         body = replace(body, needed_run=max(run, 0.01) if body.status == "weak" else min(run, 0.0))
     return body
@@ -119,23 +119,6 @@ def _required(site: Site, conditions: Conditions, body: Body, panels: Records, s
         for ground in grounds
         for stage in stages
     )
-
-
-def _chance(site: Site, conditions: Conditions, body: Body, trials: Trials, stages: set[str]) -> Chance | None:
-    """What the samples say of the last trial. Its shape stays, but each sample finds its own way of moving."""
-    if (samples := samples_of(site)) is None:
-        return None
-    terrain, limits, place, kinds = trials.terrain, trials.limits, body.sketch.place, last_bounds(trials).kinds
-    height = site.geology.palette.scale_height(design_height(place, body.scale))
-    sampled = drawn_strengths(site, conditions, terrain.strengths, height, body.scale, EVERY_WAY)
-    factors, crack_factor, loaded = np.empty(samples.count), limits.required * limits.has_cracks, trials.balance.loaded
-    for k, rise in enumerate(samples.water_rises.tolist()):
-        strengths = sampled.one(k)
-        count = load_body(terrain, strengths, kinds, trials.infill, trials.cut, crack_factor, rise, loaded)
-        factors[k] = body_factor(strengths, kinds, count, terrain.kh, trials.balance)
-    factors[np.isnan(factors)] = 0.0
-    allowed = allowed_under(site, conditions, [rules_at(conditions, s) for s in stages], place.host.kind, body.scale)
-    return Chance.of(factors, allowed, samples.influences(factors))
 
 
 def unsolved_body(sketch: Sketch, note: str) -> Body:

@@ -35,6 +35,9 @@ class Check(Protocol):
     def margin(self) -> float:
         """Below 1 if the slide fails it."""
 
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
 
 class Setting(NamedTuple):
     """What a search was run with, beyond the section itself: enough to write it out as a case."""

@@ -104,7 +104,7 @@ def _break_outs(site: Site, place: Place) -> Iterator[Sketch]:
         terrain, limits = window.terrain(conditions, scale), limits_of(site, place, conditions, scale, is_free=False)
         for bounds in filter(window.allows, alone + together):
             trials = window.trials(terrain, bounds, limits)
-            search_break_outs(trials, place.height)
+            search_break_outs(trials, place.height, 0.0 if place.is_bench else place.drop)
             yield from _recorded(window, conditions, bounds, trials)
 
 

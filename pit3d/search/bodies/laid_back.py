@@ -38,7 +38,7 @@ class Curb(NamedTuple):
 def needed_run(site: Site, conditions: Conditions, sketch: Sketch, needed: float) -> float:
     """The least run at which the body of a sketch, and those like it, have an n of `needed`; -inf if any will do."""
     place, box = sketch.place, sketch.box.copy()
-    box[0, 0] = min(box[0, 0], -place.host.run * (place.anchor[2] - place.host.toe_z))
+    box[0, 0] = min(box[0, 0], -place.host.run * place.drop)
     window = fitted_window(site, place, box, CELLS, FEW_SECTIONS, ROOM)
     lowered = sketch.genes.copy()
     lowered[AT_TOE] = _at_walls_toe(place)
@@ -78,7 +78,7 @@ def hidden_wedges(site: Site, place: Place) -> Iterator[Curb]:
 
 def _at_walls_toe(place: Place) -> tuple[float, float, float]:
     dip, bearing, offset = LEVEL_TOE
-    return dip, bearing, offset + max(place.anchor[2] - place.host.toe_z, 0.0)
+    return dip, bearing, offset + place.drop
 
 
 def _least_run(host: Host, passes: Callable[[float], bool]) -> float:

@@ -38,18 +38,20 @@ FIRST_BREAKS = np.vstack(
         _planes((12, 25, 38), range(90, 271, 30)),
         _planes((52, 70, 89), range(50, 311, 20)),
         _planes((110,), range(60, 301, 40)),
+        _planes((30, 50), range(120, 241, 30), (0.35,)),
     ]
 )
 SECOND_BREAKS = np.vstack(
-    [_planes((45, 70), range(90, 271, 45), (0.4, 0.9, 1.6)), _planes((25,), range(120, 241, 60), (0.1,))]
+    [_planes((45, 70), range(90, 271, 45), (0.4, 0.9, 1.6)), _planes((25, 40), range(120, 241, 40), (0.1,))]
 )
 TOE_TILTS = (12.0, 25.0)  # degrees into the wall
 CRACK_SHARES = (0.3, 0.45, 0.6, 0.7, 0.8, 0.88, 0.95)  # of a body's length
 BEHIND = (1.2, 2.0, 3.0)  # heights: cracks that are to close a body which would run on without end
 STEP, OFFSET_STEP = math.radians(7), 0.06  # the first moves, in angle and in heights
 TURNED = math.radians(25)  # of a crack
-STARTS, NEAR_BEST = 2, 1.3
-WORTH_REFINING, WORTH_ADDING = 3.0, 1.7  # margins under which a first trial is moved, and under which it gains planes
+STARTS, NEAR_BEST = 3, 1.3
+WORTH_REFINING, WORTH_ADDING = 4.0, 2.0  # margins under which a first trial is moved, and under which it gains planes
+WORTH_ANOTHER = 1.3  # and under which that is done twice
 
 
 def _moves() -> Floats:
@@ -66,8 +68,8 @@ def _moves() -> Floats:
 MOVES = _moves()
 
 
-def search_break_outs(trials: Trials, height: float) -> None:
-    """Fill the trials' records with bodies that break out through the rock at the anchor."""
+def search_break_outs(trials: Trials, height: float, drop: float) -> None:
+    """Fill the trials' records with bodies that break out through the rock at the anchor, or up to `drop` m below."""
 
     def search() -> Floats:
         start = no_planes()[0]
@@ -81,14 +83,20 @@ def search_break_outs(trials: Trials, height: float) -> None:
         order = order[factors[order] < min(NEAR_BEST * factors.min(), WORTH_REFINING * required)]
         moved = [(_descended(trials, genes[k], height, 1, 50, moves_toe=False), k) for k in order]
         if moved and min(moved)[0] < WORTH_ADDING * required:
-            best = genes[min(moved)[1]]
+            best, lowered = genes[min(moved)[1]], genes[min(moved)[1]].copy()
+            lowered[AT_TOE, OFFSET] += drop
+            if drop and _descended(trials, lowered, height, 1, 50, moves_toe=False) < min(moved)[0]:
+                best = lowered
             _add_best(trials, best, _with(best, AT_TOE, _planes(TOE_TILTS, range(1), (LEVEL_TOE[OFFSET],)), 1.0))
             _add_crack(trials, best)
             _add_best(trials, best, _with(best, SECOND_BREAK, SECOND_BREAKS, height))
-            _descended(trials, best, height, 2, 150)
+            if _descended(trials, best, height, 2, 150) < WORTH_ANOTHER * required:  # a move may have made room
+                _add_crack(trials, best)
+                _add_best(trials, best, _with(best, SECOND_BREAK, SECOND_BREAKS, height))
+                _descended(trials, best, height, 2, 150)
         return trials.records.ravel()
 
-    _recall(trials, search, height)
+    _recall(trials, search, height, drop)
 
 
 def search_cracks(trials: Trials, genes: Floats, height: float) -> None:

@@ -21,6 +21,7 @@ NEARLY_OUT = 1.5  # m; a line that passes this close under a toe is tried as if 
 BESIDE_LINES = 4.0  # wall heights; with only the user's lines, bodies are sought this far from them
 USUAL_BENCH = 15.0  # m; it sets how closely a wall with no benches is looked at
 GENTLE = math.cos(math.radians(20))  # a flatter structure frees nothing of one bench that its section does not show
+ALIKE = math.cos(math.radians(40))  # between the ways that walls face
 PARTNERS_WITHIN = 2.0  # heights of a place
 
 
@@ -45,6 +46,10 @@ class Host(NamedTuple):
         """The height of the smallest bodies that it is searched for."""
         return self.bench or min(USUAL_BENCH, self.height)
 
+    def is_above_bench(self, height: float) -> bool:
+        """Whether a body that takes in this height is more than a bench's slide, or a chip."""
+        return height > max(BENCH_ALLOWANCE * self.bench, self.chip_height)
+
 
 class Place(NamedTuple):
     """A point of the ground, from which bodies on some structures are sought."""
@@ -55,6 +60,11 @@ class Place(NamedTuple):
     height: float = 0.0  # of the bodies that break out here; 0 where only free ones are sought, which have their own
     is_bench: bool = False
     partners: tuple[int, ...] = ()  # each of which may bound them too
+
+    @property
+    def drop(self) -> float:
+        """The m from it down to its wall's toe."""
+        return max(float(self.anchor[2]) - self.host.toe_z, 0.0)
 
 
 class Hosts:
@@ -176,25 +186,30 @@ def _on_trace(
         if host and inside[k] > -host.height:
             anchors.append((feet[k], host, inside[k]))
     anchors.sort(key=lambda own: round(own[0][2], 2))
-    benches, walls = np.empty((0, 3)), np.empty((0, 3))
+    benches, walls = _Taken(), _Taken()
     for anchor, host, within in anchors:
         yield Place((number,), anchor, host)
-        height, grain = host.crest_z - anchor[2], host.grain
+        height, grain = float(host.crest_z - anchor[2]), host.grain
         is_steep = abs(structure.normals(anchor)[2]) < GENTLE
-        if (
-            host.bench
-            and is_steep
-            and within > -grain
-            and not _is_within(benches, anchor, 3 * grain, 0.6 * grain).any()
-        ):
-            benches = np.vstack([benches, anchor])
+        if host.bench and is_steep and within > -grain and benches.takes(anchor, host, 3 * grain, 0.6 * grain):
             yield Place((number,), anchor, host, host.bench, True, sets)
-        is_high = height > max(BENCH_ALLOWANCE * host.bench, host.chip_height) and within > -height
-        if is_high and not _is_within(walls, anchor, height, 0.3 * height).any():
-            walls = np.vstack([walls, anchor])
+        if host.is_above_bench(height) and within > -height and walls.takes(anchor, host, height, 0.3 * height):
             centre = anchor + np.append(host.direction * host.run, 1.0) * height / 2
             partners = [k for k, points in keels.items() if norm(points - centre).min() < PARTNERS_WITHIN * height / 2]
             yield Place((number,), anchor, host, height, False, (*partners, *sets))
+
+
+class _Taken:
+    """Anchors that are kept apart, unless they are on walls that face different ways."""
+
+    def __init__(self) -> None:
+        self.anchors, self.directions = np.empty((0, 3)), np.empty((0, 2))
+
+    def takes(self, anchor: Floats, host: Host, across: float, upward: float) -> bool:
+        if _is_within(self.anchors[self.directions @ host.direction > ALIKE], anchor, across, upward).any():
+            return False
+        self.anchors, self.directions = np.vstack([self.anchors, anchor]), np.vstack([self.directions, host.direction])
+        return True
 
 
 def _is_within(points: Floats, centre: Floats, across: float, upward: float) -> Flags:
@@ -264,7 +279,7 @@ def _overhead(site: Site, keel: Floats, hosts: Hosts) -> Iterator[tuple[Floats, 
 
 def _of_joint_set(number: int, joints: Structure, hosts: Hosts) -> Iterator[Place]:
     """A joint may pass through any toe. The blocks of each section's own slopes are the joints' analysis."""
-    normal, taken = joints.axes[2], np.empty((0, 3))
+    normal, taken = joints.axes[2], _Taken()
     dip_direction = normal[:2] / max(math.hypot(*normal[:2]), 1e-9)
     for section in sorted(hosts.sections, key=lambda own: (not own.is_nose, own.wall.slope.toe_z)):
         facing, faces = -float(section.line.direction @ dip_direction), section.wall.faces
@@ -276,11 +291,6 @@ def _of_joint_set(number: int, joints: Structure, hosts: Hosts) -> Iterator[Plac
             if is_square or section.is_nose:
                 yield Place((number,), anchor, host)
             height = host.crest_z - face.toe_z
-            is_high = height > max(BENCH_ALLOWANCE * host.bench, host.chip_height)
-            if (
-                is_high
-                and (section.is_nose or not is_square)
-                and not _is_within(taken, anchor, height, height / 2).any()
-            ):
-                taken = np.vstack([taken, anchor])
+            is_wanted = host.is_above_bench(height) and (section.is_nose or not is_square)
+            if is_wanted and taken.takes(anchor, host, height, height / 2):
                 yield Place((number,), anchor, host, height)

@@ -75,6 +75,7 @@ def load_body(
         for k in range(len(kinds)):
             loaded.shear[j, k] = 0.0
     dry = (1 - terrain.crack_fill) * _deepest_crack(terrain, strengths, kinds, facets, crack_factor)
+    toe_counts = _share_of_toe(terrain, kinds, facets)
     for facet in facets:
         bound, z, ground, area = facet["bound"], facet["z"], facet["ground"], facet["area"]
         host, overburden, surcharge, water = _column(terrain, strengths, facet, rise)
@@ -90,7 +91,8 @@ def load_body(
         if facet["beside"] >= 0:
             cohesion, tan_phi = tangent(strengths, host, -1, LATERAL_STRESS * effective)
             strength = INTERNAL_SHARE * (cohesion + LATERAL_STRESS * effective * tan_phi) * area
-            loaded.shear[bound, facet["beside"]] += strength
+            is_at_toe = kinds[bound] == TOE or kinds[facet["beside"]] == TOE
+            loaded.shear[bound, facet["beside"]] += strength * (toe_counts if is_at_toe else 1.0)
             continue
         unbroken = infill.bridges[kind, host] if is_present else 1.0
         if kind == CRACK or (terrain.crack_fill > 0 and is_present and abs(facet["nz"]) < OPEN_TO_RAIN):
@@ -98,7 +100,7 @@ def load_body(
             unbroken = 0.0 if is_open and kind == CRACK else unbroken
             if is_open and terrain.crack_fill > 0:
                 pressure = max(pressure, WATER_UNIT_WEIGHT * (ground - dry - z - max(lake - z, 0.0)))
-        bonded = area * (min((ground - z) / terrain.dx, 1.0) if kind == TOE else 1.0)  # the terrain blunts a toe
+        bonded = area * (toe_counts * min((ground - z) / terrain.dx, 1.0) if kind == TOE else 1.0)
 
         key = _key(strengths, facet, material, joint, effective)
         if not (count and panels[last]["key"] == key):
@@ -158,6 +160,15 @@ def _is_present(infill: Infill, structure: int, facet: Records) -> bool:
     u, v = u - i, v - j
     near = extent[j, i] * (1 - u) + extent[j, i + 1] * u
     return bool(near * (1 - v) + (extent[j + 1, i] * (1 - u) + extent[j + 1, i + 1] * u) * v >= 0)
+
+
+@inner_kernel
+def _share_of_toe(terrain: Terrain, kinds: Ints, facets: Records) -> float:
+    """The share of its strength that a cut at the toe has. A grid blunts a toe, so a cut of one cell has none."""
+    area = 0.0
+    for facet in facets:
+        area += facet["area"] * (facet["beside"] < 0 and kinds[facet["bound"]] == TOE)
+    return min(max(area / (terrain.dx * terrain.dy) - 1, 0.0), 1.0)
 
 
 @inner_kernel

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from verification_3d import lines_in_3d
 
 import pit3d
 from pit3d.analysis.corrections.simple_slope import SimpleSlope, simple_factor
@@ -124,6 +125,7 @@ def main(folder: Path) -> None:
         *rows,
         *element_lines(folder),
         *round_pit_lines(),
+        *lines_in_3d(),
         "\n## Sources\n\n| case | source |\n| --- | --- |",
         *sources,
     ]

@@ -13,7 +13,7 @@ SOLID, TRACE = "#6d1a9c", "#0d3b2e"
 SOLID_NAME, TRACE_NAME = "weak body in 3D, lifted out, and the way that it slides", "trace of a structure"
 OUTLINE_NAME = "weak body in 3D"
 MOST_DRAWN = 8
-OVERLAP = 0.3  # of its footprint; a body that shares more with a worse one is not drawn
+OVERLAP = 0.3  # of the smaller footprint; a body that shares more with a worse one is not drawn
 DRAWN_OUT, LIFTED, ARROW = 0.3, 0.1, 0.6  # of a body's size: how far it is moved, and the length of its arrow
 TABLES = ("sliding_bodies", "body_points", "body_triangles", "traces")
 
@@ -39,13 +39,14 @@ def mesh_of(tables: dict[str, Table], number: int) -> tuple[Floats, Ints]:
 
 def shown_bodies(tables: dict[str, Table]) -> list[Shown]:
     """The worst weak body in each place."""
-    shown, taken = list[Shown](), shapely.Polygon()
+    shown, taken = list[Shown](), list[shapely.Geometry]()
     for row in records(tables.get("sliding_bodies", {})):
         if row["status"] != "weak" or len(shown) == MOST_DRAWN:
             continue
         footprint = shapely.make_valid(shapely.from_wkt(row["outline"]))
-        if footprint.intersection(taken).area <= OVERLAP * footprint.area:
-            taken, (points, triangles) = taken.union(footprint), mesh_of(tables, row["body"])
+        if all(footprint.intersection(own).area <= OVERLAP * min(footprint.area, own.area) for own in taken):
+            taken.append(footprint)
+            points, triangles = mesh_of(tables, row["body"])
             way, size = pole(90 + row["plunge"], row["direction"]), np.sqrt(footprint.area)
             move = size * np.append(DRAWN_OUT * pole(90, row["direction"])[:2], LIFTED)
             tail = np.array([row["x"], row["y"], row["z"] + 0.25 * size]) + move

@@ -9,6 +9,7 @@ import numpy as np
 from pit3d.analysis.display import Field
 from pit3d.analysis.extensions import fields
 from pit3d.io.table import Table, record, run_of
+from pit3d.results.plan import Plan
 from pit3d.results.store import Results
 from pit3d.results.summary import (
     UNSOLVED_STATUS,
@@ -180,9 +181,17 @@ def labels(results: Results) -> list[Label]:
         hides_wall = sector["weak_overall"] and sector["scale"] != "overall" and not sector["chip"]
         return worst + f"\noverall n {floored(sector['n_overall'])}, weak too" * bool(hides_wall)
 
+    def place(sector: dict[str, Any]) -> Floats:
+        """On its worst slide; or behind that, if it is a body and the label would hide it."""
+        slide, point = record(tables["slides"], sector["slide"] - 1), np.array([sector[axis] for axis in "xyz"])
+        if not slide.get("body") or slide["status"] != "weak":
+            return point
+        plan, behind = Plan(tables["sections"]), slide["end"] + 0.3 * (slide["end"] - slide["start"])
+        return np.append(plan.at(slide["section"] - 1, behind), slide["slide_top"])
+
     found = [
         Label(
-            np.array([sector[axis] for axis in "xyz"]),
+            place(sector),
             f"{sector['sector']}. {sector['name']}\n{summary(sector)}",
             str(sector["sector"]),
         )

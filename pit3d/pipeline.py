@@ -63,10 +63,8 @@ def run_with(
             solved = rounds.solve(prepared.layout)
 
             report("Painting the wall", 0, 1)
-            results, searches = (
-                assemble(prepared._replace(site=rounds.site), solved, rounds.bodies, rounds.failed_places),
-                rounds.searches,
-            )
+            prepared = prepared._replace(site=rounds.site, survey=rounds.survey)  # which now allow for the bodies
+            results, searches = assemble(prepared, solved, rounds.bodies, rounds.failed_places), rounds.searches
             if not (folder and renderer):
                 return results
 

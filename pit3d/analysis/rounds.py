@@ -39,6 +39,7 @@ class Rounds:
     def solve(self, layout: Layout) -> list[task.Solved]:
         """The layout's sections, with any that the probes add. The user's own lines stay last."""
         self.site, self.bodies = find_bodies(self.site, self.survey, layout.sections, self._attempts)
+        self.survey = self.survey.taking_in(self.bodies.corners_at_risk)
         site, least_dips, bodies = self.site, self.survey.least_dips, replace(self.bodies, traces={})
         solve = partial(task.solve, site, least_dips, site_benches(layout.sections, site), bodies, self.known)
         solved = self._map("Solving sections", solve, layout.sections)

@@ -32,7 +32,7 @@ def body_tables(site: Site, bodies: Bodies, analyses: Sequence[SectionAnalysis],
     points = np.concatenate([np.empty((0, 3)), *(solid.points + shift for _, solid in solids)])
     triangles = np.concatenate([np.empty((0, 3), np.int64), *(solid.triangles for _, solid in solids)])
     numbers = np.array([number for number, _ in solids], np.int32)
-    traces = {site.structures[k].name: own.segments[own.inside > 0] + shift for k, own in bodies.traces.items()}
+    traces = {k: own.segments[own.inside > 0] + shift for k, own in bodies.traces.items()}
     return {
         "sliding_bodies": from_records(
             (_body(site, body, slides) for body in bodies.each if body.number in slides["body"]), BODY_COLUMNS
@@ -47,7 +47,9 @@ def body_tables(site: Site, bodies: Bodies, analyses: Sequence[SectionAnalysis],
             "on_ground": np.concatenate([np.empty(0, bool), *(solid.is_ground for _, solid in solids)]),
         },
         "traces": {
-            "structure": np.array(list(traces), str).repeat([len(own) for own in traces.values()]),
+            "structure": np.array([site.structures[k].name for k in traces], str).repeat(
+                [len(own) for own in traces.values()]
+            ),
             **dict(zip(ENDS, np.concatenate([np.empty((0, 2, 3)), *traces.values()]).reshape(-1, 6).T, strict=True)),
         },
         "superseded_slides": from_records(

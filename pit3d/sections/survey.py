@@ -86,8 +86,15 @@ class Survey:
     """The ground in cells, and which of them are wall."""
 
     def __init__(
-        self, ground: Ground, geology: Geology, spacing: float, least_dips: list[float], natural_slopes: bool
+        self,
+        ground: Ground,
+        geology: Geology,
+        spacing: float,
+        least_dips: list[float],
+        natural_slopes: bool,
+        also: Floats | None = None,
     ) -> None:
+        """The cells are small about the steep ground, and over the points in plan (n, 2) of `also`."""
         self.ground, self.geology, self.least_dips = ground, geology, least_dips
         self.natural_slopes = natural_slopes
         index = ground.index
@@ -99,7 +106,9 @@ class Survey:
         )  # a tiny pit
         margin = 1.5 * np.ptp(steep[:, 2]) * np.array([[-1], [1]])
         site = np.array([[index.x0, index.y0], [index.x0 + index.nx * index.size, index.y0 + index.ny * index.size]])
-        box = (np.array([steep[:, :2].min(axis=0), steep[:, :2].max(axis=0)]) + margin).clip(*site)
+        box = np.array([steep[:, :2].min(axis=0), steep[:, :2].max(axis=0)]) + margin
+        box = box if also is None else np.vstack([box, also])
+        self.box = box = np.array([box.min(axis=0), box.max(axis=0)]).clip(*site)
         self.cells: Cells = build_cells(ground, min(spacing / 2.5, 12.5), box, is_steep)
         self.surface = index.surface[self.cells.source]
         self.is_wall = self.cells.dips >= np.array(least_dips)[self.surface]
@@ -107,6 +116,12 @@ class Survey:
             self.is_wall &= self.surface != TOPOGRAPHY
         self.wall_index = StripIndex(self.cells.centres, np.flatnonzero(self.is_wall), spacing)
         self.elevations = self.cells.areas * np.sin(np.radians(self.cells.dips))  # each cell's area, seen level
+
+    def taking_in(self, points: Floats) -> "Survey":
+        """The same survey, with small cells as far out as some points in plan."""
+        if ((self.box[0] <= points) & (points <= self.box[1])).all():
+            return self
+        return Survey(self.ground, self.geology, self.spacing, self.least_dips, self.natural_slopes, points)
 
     @cached_property
     def expected_sections(self) -> float:

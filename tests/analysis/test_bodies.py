@@ -137,6 +137,15 @@ def test_a_wedge_that_only_a_steeper_wall_would_hold_limits_it(tmp_path):
     assert 44 < results.tables["sections"]["overall_limit"].min() < 52
 
 
+def test_a_long_body_is_painted_far_behind_the_crest(tmp_path):
+    planes = Plane(12, 200, 0, 10), Plane(88, 110, 0, 10)
+    results = run(faulted(tmp_path, north_wall(plain(40, 60), 1400), plane(3000, 40.0), planes, ROCK))
+    centres, areas, _ = cell_geometry(results)
+    footprint = shapely.from_wkt(whole(results)["outline"])
+    is_shown = (results.cells["status"] == 2) & shapely.contains_xy(footprint, *centres[:, :2].T)
+    assert footprint.bounds[3] > 4 * 40 and areas @ is_shown > 0.95 * footprint.area
+
+
 def test_the_search_can_be_turned_off_and_the_run_says_so(tmp_path):
     results = run(faulted(tmp_path, *eight_benches(), RELEASED, ROCK, analysis={"bodies": False}))
     assert not len(bodies(results)["n"]) and any("analysis.bodies is false" in text for text in results.warnings)

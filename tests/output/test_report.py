@@ -13,6 +13,7 @@ import pytest
 from babel.messages.pofile import read_po
 from playwright.sync_api import sync_playwright
 from shapes import FORMULA, SCRIPT
+from wedges import FIVE
 
 import pit3d
 from pit3d.analysis.extensions import fields
@@ -114,6 +115,17 @@ def test_it_prints_within_the_page_and_in_russian(opened, lopsided, tmp_path):
     assert page.locator("#wall-print").is_visible()
     assert page.locator("#wall").is_hidden()
     assert not re.findall(r"\b(?:the|is|of|and|with|weak|wall|bench|overall|needs)\b", page.inner_text("body"))
+
+
+@pytest.mark.slow
+def test_a_body_is_drawn_and_opens_its_section(opened, tmp_path):
+    pit3d.run(FIVE[4].project(tmp_path), tmp_path / "out", workers=1)
+    page = opened(tmp_path / "out" / "report.html")
+    kinds = page.evaluate("document.querySelector('#wall').data.map((trace) => trace.type)")
+    assert kinds == ["mesh3d", "scatter3d", "mesh3d", "scatter3d", "cone"]
+    for row in page.locator("#bodies tr[data-slide]").all():
+        row.dispatch_event("click")
+        assert page.locator("#panel .slip.chosen").get_attribute("data-of") == row.get_attribute("data-slide")
 
 
 def test_every_message_in_the_source_has_a_translation():

@@ -41,11 +41,12 @@ def running(workers, folder):
 def site(tmp_path):
     (tmp_path / "in").mkdir()
     joints = [{"dip": 40, "dip_direction": 270, "cohesion": 80, "friction_angle": 30}]
+    fault = {"material": "waste", "point": [0, 100, 15], "dip": 55, "dip_direction": 130}
     return project(
         tmp_path / "in",
         round_pit(90, lambda bearing: benched(3, berm=5 + bearing / 60), apron=80, sides=48),
         materials={"jointed": ROCK | {"joints": joints}},
-        geology={"layers": [{"material": "jointed", "base": 30}]},
+        geology={"layers": [{"material": "jointed", "base": 30}], "faults": [fault]},
         scenarios={"dry": {}, "wet": {"water": {"level": 12}}},
         analysis={"limit_angles": False},
     )
@@ -59,6 +60,7 @@ def assert_equal(one, other):
 @pytest.mark.slow
 def test_a_cluster_gives_the_local_results_with_no_files_and_with_a_worker_killed(site, tmp_path):
     local = pit3d.run(site, workers=1)
+    assert len(local.tables["sliding_bodies"]["n"])
     with running(2, tmp_path) as (scheduler, children):
         assert_equal(pit3d.run(site, scheduler=scheduler.scheduler_address), local)
 

@@ -13,6 +13,7 @@ from pit3d.analysis.bodies.body import Body
 from pit3d.analysis.bodies.choice import worth_showing, worth_solving
 from pit3d.analysis.bodies.crossing import crossing, wall_key
 from pit3d.analysis.bodies.solve import solve_body, unsolved_body
+from pit3d.runtime.arrays import Floats
 from pit3d.search.bodies.find import Sketch, sketches_at
 from pit3d.search.bodies.laid_back import Curb, hidden_wedges
 from pit3d.search.bodies.places import Hosts, Place, Trace, find_places, trace_of
@@ -44,6 +45,11 @@ class Bodies:
     def footprints(self) -> dict[int, tuple[shapely.Geometry, float]]:
         """By each body's number: its outline in plan, and the lowest level of the ground on it."""
         return {body.number: (body.footprint, body.levels[0]) for body in self.each}
+
+    @property
+    def corners_at_risk(self) -> Floats:
+        """The corners (n, 2) of a box about each body that does not pass."""
+        return np.reshape([body.footprint.bounds for body in self.each if body.status != "ok"], (-1, 2))
 
 
 def find_bodies(site: Site, survey: Survey, sections: Sequence[Section], attempts: Attempts) -> tuple[Site, Bodies]:

@@ -36,9 +36,8 @@ def write_bodies(path: Path, results: Results, wanted: str) -> int:
     elif path.suffix.lower() == ".stl":
         path.write_text("".join(trimesh.exchange.stl.export_stl_ascii(mesh) for mesh in meshes.values()), "ascii")
     else:
-        path.write_text(
-            trimesh.exchange.obj.export_obj(trimesh.Scene({**meshes}), include_color=False, header=""), "ascii"
-        )
+        scene = trimesh.Scene(list(meshes.values()))
+        path.write_text(trimesh.exchange.obj.export_obj(scene, include_color=False, header=""), "ascii")
     return len(meshes)
 
 

@@ -51,6 +51,7 @@ class SectionDrawings:
     def __init__(self, results: Results) -> None:
         self.results, tables = results, results.tables
         shown = np.union1d(results.cells["slide"], np.r_[tables["rows"]["slide"], tables["sectors"]["slide"]])
+        shown = np.union1d(shown, tables.get("sliding_bodies", {}).get("slide", ()))
         self.slides = take(tables["slides"], np.isin(tables["slides"]["slide"], shown))
         self.scenarios = tables["scenarios"]["scenario"].tolist()
         self.ages = tables["scenarios"].get("years", np.zeros(len(self.scenarios))).tolist()

@@ -57,7 +57,9 @@ async function drawWall() {
   for (const corner of [i, j, k]) for (let t = 1; t < corner.length; t++) corner[t] += corner[t - 1];
   const classes = bytes(mesh.classes), slides = new Int32Array(bytes(mesh.slides).buffer);
   const sizes = mesh.step.map((step) => step * 65535), longest = Math.max(...sizes);
-  const hidden = (axis) => ({ visible: false, showspikes: false, range: [0, sizes[axis]] });
+  const { solids, arrows } = data.bodies, gap = longest / 500; // what touches the edge of the scene flickers
+  sizes[2] = [...solids, ...arrows].flatMap((own) => own.z).reduce((a, b) => Math.max(a, b), sizes[2]) + gap;
+  const hidden = (axis) => ({ visible: false, showspikes: false, range: [axis === 2 ? -gap : 0, sizes[axis]] });
   const label = (point, text) => ({
     x: point[0], y: point[1], z: point[2], text, showarrow: false, bgcolor: "white", bordercolor: "black", borderpad: 3,
   });

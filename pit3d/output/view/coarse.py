@@ -9,6 +9,7 @@ from pit3d.results.store import Results
 from pit3d.runtime.arrays import Floats, Ints
 
 MOST_TRIANGLES = 250_000
+FARTHEST = 0.7  # of the plan's size, from its middle; a blank cell that reaches farther would dwarf the pit
 
 
 class Shown(NamedTuple):
@@ -22,7 +23,9 @@ def shown_ground(results: Results) -> Shown:
     box, points = style.plan_box(results), results.points
     sides = np.packbits(np.c_[points[:, :2] > box[0], points[:, :2] < box[1]], axis=1, bitorder="little")[:, 0]
     a, b, c = results.triangles.T
-    near = np.flatnonzero(sides[a] | sides[b] | sides[c] == 0b1111)
+    is_far = (abs(points[:, :2] - box.mean(axis=0)) > FARTHEST * np.ptp(box, axis=0).max()).any(axis=1)
+    is_sprawling = (is_far[a] | is_far[b] | is_far[c]) & (results.cells["status"] == 0)
+    near = np.flatnonzero((sides[a] | sides[b] | sides[c] == 0b1111) & ~is_sprawling)
     if len(near) <= MOST_TRIANGLES:
         return Shown(points, results.triangles[near], near)
     classes = style.cell_classes(results, style.Choice())[near]

@@ -28,7 +28,8 @@ from pit3d.solvers.bodies.cut import OPEN_ENDED, TOE
 
 SEARCHED, SEARCH_CELLS = np.array([(-1.5, 4.5), (-5.0, 5.0)]), (54, 70)  # heights, in front and behind and to each side
 GROWTH, GROWING_CELLS, WIDEST = 3.5, 80, 12.0  # a window for a free body grows so, up to this many wall heights
-FINE_CELLS, ROUGH_CELLS, ROOM = 52, 30, 0.12  # across a body that is known, and the share of it that is left each side
+INTO_WALL = 1.6  # times as many cells that way as along it, since benches are what changes fastest
+FINE_CELLS, ROUGH_CELLS, ROOM = 48, 26, 0.12  # across a body that is known, and the share of it that is left each side
 MAY_OVERHANG = math.cos(math.radians(55))  # a body may break out from under a structure that is steeper
 BLUNT_TOE = 0.03  # of a body's footprint; one that needs more of a toe cut through the rock is not free
 WORTH_KEEPING = 10.0  # n
@@ -83,9 +84,8 @@ def sketches_at(site: Site, place: Place) -> list[Sketch]:
 def fitted_window(site: Site, place: Place, box: Floats, cells: int, sections: int, room: float = ROOM) -> Window:
     sizes = np.ptp(box, axis=1, keepdims=True)
     sizes = sizes.clip(min=sizes.max() / 4)
-    return Window.over(
-        site, place, box.mean(axis=1, keepdims=True) + sizes * (0.5 + room) * (-1, 1), (cells, cells), sections
-    )
+    box = box.mean(axis=1, keepdims=True) + sizes * (0.5 + room) * np.array([-1, 1])
+    return Window.over(site, place, box, (round(INTO_WALL * cells), cells), sections)
 
 
 def _break_outs(site: Site, place: Place) -> Iterator[Sketch]:

@@ -71,7 +71,7 @@ def slide_case(results: Results, slide: Record) -> dict[str, Any]:
             "exit": [slide["exit_from"], slide["exit_to"]],
             "entry": slide["entry_to"],
             "height": [slide["least_span"], slide["most_span"] if math.isfinite(slide["most_span"]) else None],
-            "least_depth": slide["least_depth"],
+            "least_depth": slide["least_depth"] or None,
             "start": np.column_stack([points["distance"], points["z"]]).tolist()
             if slide["shape"] == "polyline"
             else None,

@@ -35,6 +35,9 @@ def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
     keys = site.geology.keys
     if left_out := [body for _, interior in interiors for body in interior.left_out]:
         met[left_out] = True
+        aged = site.geology.changes[left_out][:, site.geology.default]
+        for body in site.geology.weathering.values():
+            met[body] |= (site.geology.changes[body, aged] != aged).any()
     unmet = [key for key in dict.fromkeys(keys) if not any(m for k, m in zip(keys, met, strict=True) if k == key)]
     found = [
         Message("{key} changes nothing in any section. Check where it lies, and that no later body covers it.", key=key)
@@ -178,6 +181,14 @@ def _of_the_input(site: Site, survey: Survey, analyses: Sequence[SectionAnalysis
         found.append('Circles miss seams, faults and joints, and so read too safe. Use search = "noncircular".')
     if not project.analysis.bodies and find_structures(project, site.ground, site.geology):
         found.append(BODIES_OFF)
+    found += [
+        Message(
+            "{structure} folds over itself, so bodies in 3D were sought on only a part of it. Give each limb a file.",
+            structure=structure.name,
+        )
+        for structure in site.structures
+        if not structure.is_whole
+    ]
     drawn = (a.section for a in analyses if a.section.placement in ("radial", "line"))
     if oblique := [angle for angle in map(survey.obliquity, drawn) if angle > OBLIQUE]:
         found.append(

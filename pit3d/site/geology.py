@@ -23,6 +23,7 @@ from pit3d.site.block_model import BlockModel, load_blocks
 from pit3d.site.ground import Ground
 from pit3d.site.index import Index, build_index
 from pit3d.site.palette import Palette, Recipe
+from pit3d.site.pieces import pieces_of
 from pit3d.site.sheets import Sheet
 from pit3d.site.solids import plan_polygon, plane_mesh, prism, slab
 from pit3d.site.weathered import weathered
@@ -45,7 +46,7 @@ class Geology:
     weathering: dict[str, int] = field(default_factory=dict)  # by rock, the body of its weathered zone, if it has one
     rocks: dict[int, str] = field(default_factory=dict)  # by material, the rock of [weathering] that it is a state of
     planes: set[int] = field(default_factory=set)  # the bodies of seams, faults and dump contacts
-    seams: dict[int, tuple[Seam, Mesh]] = field(default_factory=dict)  # and faults, with their meshes
+    seams: dict[int, tuple[Seam, Mesh]] = field(default_factory=dict)  # and faults: one body for each surface in a file
     fills: list[int] = field(default_factory=list)  # for each dump, oldest first
     contacts: dict[int, tuple[int, float]] = field(default_factory=dict)  # by dump, with the thickness
     fill_materials: set[int] = field(default_factory=set)
@@ -140,10 +141,17 @@ class _Builder:
         def in_host(host: int) -> int:
             if persistence == 1 and not self.palette.lends_ru(host, own):
                 return self._derive(f"{name} ({kind})", Recipe(own, "plane", 1.0, own))
+            if self._planes_in(host) > 1:  # a third at one point is a trifle, and would double the materials each time
+                return host
             return self._derive(f"{label} in {names[host]}", Recipe(host, "plane", persistence, own))
 
         self.geology.planes.add(len(self.changes))
         return self._add(key, in_host)
+
+    def _planes_in(self, material: int) -> int:
+        """How many planes that are not wholly persistent cross where a material is."""
+        recipe = self.recipes.get(material)
+        return 1 + self._planes_in(recipe.host) if recipe and recipe.change == "plane" and recipe.value < 1 else 0
 
     def _layer(self, body: int, layer: Layer) -> None:
         if isinstance(layer.base, Source):
@@ -173,9 +181,10 @@ class _Builder:
             point = np.array(seam.point) - np.append(self.ground.origin, 0.0)
             bounds = np.array([points.min(axis=0), points.max(axis=0)])
             mesh = plane_mesh(point, seam.dip or 0.0, seam.dip_direction or 0.0, seam.radius, bounds)
-        body = self._plane(key, kind, seam.material, seam.persistence)
-        self.geology.seams[body] = seam, mesh
-        self.solids[body] = mesh.vertices[mesh.triangles] if mesh.is_closed else slab(mesh, seam.thickness)
+        for piece in pieces_of(mesh):
+            body = self._plane(key, kind, seam.material, seam.persistence)
+            self.geology.seams[body] = seam, piece
+            self.solids[body] = piece.vertices[piece.triangles] if piece.is_closed else slab(piece, seam.thickness)
 
     def _blast(self, blast: Blast) -> int:
         def damaged(host: int) -> int:

@@ -45,9 +45,9 @@ class StandIn(NamedTuple):
 
 
 def may_give_way(structure: Structure) -> bool:
-    """Whether it is a thin seam or fault, some of which may be steep."""
+    """Whether it is a thin seam or fault, some of which may be steep, and on all of which bodies can be sought."""
     may_be_steep = structure.relief is not None or structure.axes[2, 2] < math.cos(math.radians(STEEPER_THAN))
-    return bool(may_be_steep and 0 < structure.thickness <= THICKEST)
+    return bool(may_be_steep and structure.is_whole and 0 < structure.thickness <= THICKEST)
 
 
 def _is_steep_and_oblique(normals: Floats, direction: Floats) -> Flags:

@@ -9,6 +9,7 @@ from pit3d.io.mesh import Mesh
 from pit3d.runtime.arrays import Floats, Ints
 from pit3d.runtime.errors import InputError
 from pit3d.site.holes import free_edges
+from pit3d.site.pieces import best_view
 
 NO_LIMIT = 1e5  # m, above and below
 
@@ -45,10 +46,7 @@ def slab(mesh: Mesh, thickness: float) -> Floats:
     vertices, triangles = mesh.vertices, mesh.triangles
     corners = vertices[triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    mean_normal = np.linalg.eigh(normals.T @ (normals / np.linalg.norm(normals, axis=1).clip(min=1e-300)[:, None]))[1][
-        :, -1
-    ]
-    normals *= np.where(normals @ mean_normal < 0, -1, 1)[:, None]
+    normals *= np.where(normals @ best_view(corners, is_closed=False)[0] < 0, -1, 1)[:, None]
     outward = np.zeros_like(vertices)
     np.add.at(outward, triangles, normals[:, None])
     outward *= thickness / 2 / np.linalg.norm(outward, axis=1, keepdims=True).clip(min=1e-300)

@@ -17,6 +17,7 @@ from pit3d.runtime.arrays import Flags, Floats, Ints
 from pit3d.site.geology import Geology
 from pit3d.site.ground import Ground
 from pit3d.site.index import FIRST_DUMP, PIT, TOPOGRAPHY, Index, build_index, sample, upward_normals
+from pit3d.site.pieces import LEAST_AREA, axes_about, best_view, main_normals
 from pit3d.site.rock import rock_at
 from pit3d.site.solids import NO_LIMIT, plane_mesh
 
@@ -24,6 +25,7 @@ NODES, MARGIN = 129, 8  # of a grid each way, and of those the ones beyond the s
 FLAT = 0.02  # m; a mesh that strays less from a plane is one
 STEEP = math.cos(math.radians(70))  # a steeper mesh may overturn, and so have no one level at a point
 UPRIGHT = 2e-4  # the least upward part of a normal; a steeper plane is leant over to this
+UP = np.array([0.0, 0.0, 1.0])
 INSIDE = 0.05  # m; a body slides this far inside a weak layer
 
 
@@ -48,6 +50,7 @@ class Structure:
     index: Index | None = None  # of a curved one that is not steep, for its exact levels
     body: int = -1  # in the geology; -1 for a joint set, which may pass through any point
     thickness: float = 0.0  # of a seam or a fault
+    is_whole: bool = True  # false if it folds over itself, so that its grid holds only a part
 
     @property
     def is_joint_set(self) -> bool:
@@ -129,12 +132,17 @@ def find_structures(project: Project, ground: Ground, geology: Geology) -> tuple
 
 def _seams(geology: Geology) -> Iterator[Structure]:
     for body, (seam, mesh) in geology.seams.items():
+        key, corners = geology.keys[body], mesh.vertices[mesh.triangles]
+        if norm(upward_normals(corners)).sum() < LEAST_AREA:
+            continue
         materials = _with_later_states(geology, body, geology.changes[body].copy())
         bridges = np.where(materials == np.arange(len(materials)), 1.0, 1 - seam.persistence)
         lining = Lining(materials, np.full(len(materials), -1), bridges)
-        name = seam.name or geology.keys[body].removeprefix("geology.")
-        corners = mesh.vertices[mesh.triangles]
-        found = replace(_of_mesh(name, seam.material, lining, corners), body=body, thickness=seam.thickness)
+        name = seam.name or key.removeprefix("geology.")
+        name += f" #{body - geology.keys.index(key) + 1}" * (geology.keys.count(key) > 1)
+        view, is_whole = best_view(corners, mesh.is_closed)
+        found = _of_mesh(name, seam.material, lining, corners, view)
+        found = replace(found, body=body, thickness=seam.thickness, is_whole=is_whole)
         yield _midway(found, corners) if mesh.is_closed else found
 
 
@@ -163,9 +171,7 @@ def _weak_bodies(ground: Ground, geology: Geology) -> Iterator[Structure]:
         is_fill = np.isin(numbers, list(geology.dump_materials - {own}))
         materials = _with_later_states(geology, body, np.where(is_fill, numbers, own))
         lining = Lining(materials, np.full(len(materials), -1), is_fill.astype(float))
-        found = _of_mesh(
-            geology.keys[body].removeprefix("geology."), palette.names[own], lining, corners, upright=False
-        )
+        found = _of_mesh(geology.keys[body].removeprefix("geology."), palette.names[own], lining, corners, UP)
         over, under = (rock_at(geology, found.nodes().reshape(-1, 3) + side * found.axes[2]) for side in (0.02, -0.02))
         is_present = (found.extent > 0) & ((over == own) & np.isin(under, stronger)).reshape(NODES, NODES)
         if is_present.any():
@@ -215,7 +221,7 @@ def _joint_sets(geology: Geology) -> Iterator[Structure]:
             name, count = geology.palette.names[material], len(materials)
             lining = Lining(np.arange(count), np.full(count, -1), np.ones(count))
             disc = plane_mesh(np.zeros(3), *key[:2], min(joints.reach, NO_LIMIT), np.zeros((2, 3))).vertices
-            plane = _on_plane(f"{name}.joints[{k + 1}]", name, lining, disc, _axes(pole(*key[:2])))
+            plane = _on_plane(f"{name}.joints[{k + 1}]", name, lining, disc, axes_about(pole(*key[:2])))
             found[key] = replace(plane, extent=min(joints.reach, NO_LIMIT) - norm(plane.nodes()))
         found[key].lining.joints[material], found[key].lining.bridges[material] = row, 1 - joints.persistence
     yield from found.values()
@@ -236,12 +242,11 @@ def _with_later_states(geology: Geology, body: int, materials: Ints) -> Ints:
     return materials
 
 
-def _of_mesh(name: str, material: str, lining: Lining, corners: Floats, upright: bool = True) -> Structure:
-    """A closed mesh gives its underside. Unless it may be `upright`, a curved one is gridded in plan."""
-    normals, points = upward_normals(corners), corners.reshape(-1, 3)
-    normal = np.linalg.eigh(normals.T @ (normals / norm(normals).clip(min=1e-300)[:, None]))[1][:, -1]
+def _of_mesh(name: str, material: str, lining: Lining, corners: Floats, view: Floats) -> Structure:
+    """A closed mesh gives its underside. A curved one is gridded square to `view`."""
+    points, normal = corners.reshape(-1, 3), main_normals(corners)[0]
     is_flat = np.ptp(points @ normal) < 2 * FLAT
-    found = _on_plane(name, material, lining, points, _axes(normal) if upright or is_flat else np.eye(3))
+    found = _on_plane(name, material, lining, points, axes_about(normal if is_flat else view))
     relief = _relief(found, corners, PIT)
     found = replace(found, extent=_signed_distances(np.isfinite(relief), found.steps))
     if is_flat:
@@ -254,13 +259,6 @@ def _relief(plane: Structure, corners: Floats, role: int) -> Floats:
     """The m from each node to some triangles, or NaN: to the lowest of them as a PIT, and the highest as TOPOGRAPHY."""
     in_frame = build_index((corners - plane.centre) @ plane.axes.T, np.full(len(corners), role))
     return sample(in_frame, (plane.nodes().reshape(-1, 3) - plane.centre) @ plane.axes.T)[0].reshape(NODES, NODES)
-
-
-def _axes(normal: Floats) -> Floats:
-    normal = normal if normal[2] >= 0 else -normal
-    strike = np.array([-normal[1], normal[0], 0.0]) if abs(normal[2]) < 1 - 1e-9 else np.array([1.0, 0.0, 0.0])
-    strike /= norm(strike)
-    return np.array([strike, np.cross(normal, strike), normal])
 
 
 def _on_plane(name: str, material: str, lining: Lining, points: Floats, axes: Floats) -> Structure:

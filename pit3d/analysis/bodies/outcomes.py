@@ -62,7 +62,7 @@ def needed_run(section: Section, bodies: Bodies) -> float:
         (
             curb.run if curb.run > 0 else curb.run * max(float(curb.direction @ section.line.direction), 0.0)
             for curb in bodies.curbs
-            if over(section, curb.footprint, curb.direction)
+            if curb.home == wall_key(section) or over(section, curb.footprint, curb.direction)
         ),
         default=-math.inf,
     )

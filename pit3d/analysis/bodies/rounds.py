@@ -11,7 +11,7 @@ import shapely
 
 from pit3d.analysis.bodies.body import Body
 from pit3d.analysis.bodies.choice import worth_showing, worth_solving
-from pit3d.analysis.bodies.crossing import crossing, wall_key
+from pit3d.analysis.bodies.crossing import crossing, over, wall_key
 from pit3d.analysis.bodies.solve import solve_body, unsolved_body
 from pit3d.runtime.arrays import Floats
 from pit3d.search.bodies.find import Sketch, sketches_at
@@ -69,14 +69,14 @@ def find_bodies(site: Site, survey: Survey, sections: Sequence[Section], attempt
 
     homes = {body: _home(body, hosts) for body in worth_showing(bodies, steep)}
     shown = [replace(body, number=k) for k, body in enumerate(filter(homes.get, homes), 1)]
-    curbs = [Curb(own.footprint, own.sketch.place.host.direction, own.needed_run) for own in bodies]
+    curbs = [Curb(own.footprint, own.sketch.place, own.needed_run) for own in bodies]
     if site.project.analysis.limit_angles:
         curbs += [c for own in attempts("Trying steeper walls", partial(_curbs, site), in_air) for c in own or ()]
     scenarios = tuple(
         replace(own, stand_ins=_stand_ins(site, own.name, steep, places, bodies)) for own in site.scenarios
     )
     keys = tuple(wall_key(home) for home in homes.values() if home)
-    found = Bodies(tuple(shown), keys, tuple(curb for curb in curbs if curb.run > -math.inf), traces)
+    found = Bodies(tuple(shown), keys, tuple(_housed(own, hosts) for own in curbs if own.run > -math.inf), traces)
     return site.with_scenarios(scenarios), found
 
 
@@ -103,6 +103,13 @@ def _home(body: Body, hosts: Hosts) -> Section | None:
     if max(lengths) > 0:
         return hosts.sections[int(np.argmax(lengths))]
     return None if hosts.only_lines else hosts.nearest(body.sketch.place.anchor)
+
+
+def _housed(curb: Curb, hosts: Hosts) -> Curb:
+    """A curb that lies between the sections holds the nearest, which is the one that lists its body."""
+    if hosts.only_lines or any(over(own, curb.footprint, curb.direction) for own in hosts.sections):
+        return curb
+    return curb._replace(home=wall_key(hosts.nearest(curb.place.anchor)))
 
 
 def _stand_ins(

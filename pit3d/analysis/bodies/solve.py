@@ -48,8 +48,8 @@ def solve_body(site: Site, sketch: Sketch) -> Body | None:
     )
     checks = tuple(check for extension in extensions() for check in extension.check_body(tried))
     body = replace(body, checks=checks, notes=tuple(note for check in checks for note in check.notes))
-    is_of_wall = (body.scale != "bench" and body.volume > host.bench**3) or host.height <= BENCH_ALLOWANCE * host.bench
-    if site.project.analysis.limit_angles and is_of_wall and not body.is_chip:  # a sliver sets no angle
+    is_of_wall = body.scale != "bench" or host.height <= BENCH_ALLOWANCE * host.bench
+    if site.project.analysis.limit_angles and is_of_wall and not body.is_chip:
         run = needed_run(site, conditions, replace(sketch, scale=body.scale), n / body.margin)
         body = replace(body, needed_run=max(run, 0.01) if body.status == "weak" else min(run, 0.0))
     return body

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from pit3d.io.table import Table, records
+from pit3d.io.table import Record, Table, records
 from pit3d.runtime.arrays import Flags
 from pit3d.runtime.messages import Message
+from pit3d.runtime.numbers import floored
 
 TOLERANCE = 0.10
 IN_THREE_DIMENSIONS = ("n_curved", "n_avg_w", "bishop_3d", "janbu_3d", "fe_ssr_round")
@@ -20,10 +21,14 @@ NO_JOINT = "No joint set in this slide dips out of the slope, so there are no bo
 STALE = "The columns need the run's own input files, which have changed or gone."
 
 
-def block_is_worse(mechanism: str) -> str:
+def block_is_worse(block: Record) -> tuple[str, str]:
     return Message(
         "The worst here is a rigid block ({mechanism}), which none of these methods models.",
-        mechanism=Message(mechanism),
+        mechanism=Message(block["mechanism"]),
+    ), Message(
+        "That block has n = {n}, and needs {required:.2f}. These figures are for another slide, and do not clear it.",
+        n=floored(block["n"]),
+        required=block["required"],
     )
 
 
@@ -56,7 +61,7 @@ def findings(opinions: Table) -> list[str]:
             "The methods disagree: n is over 10% higher by {methods}, which count on the ground to each side.",
             methods=sides,
         ): sides,
-        Message("The run's n passes, but the wall is weak by {methods}.", methods=fails): fails,
+        Message("The run passes this slide, but the wall is weak by {methods}.", methods=fails): fails,
         Message("There is no answer by {methods}.", methods=silent): silent,
         "The methods that answer agree with the run's n within 10%.": own["n"] > 0 and not any(differ),
     }

@@ -38,7 +38,7 @@ class Opinion:
 def of_the_run(place: Place) -> list[Opinion]:
     slide = place.slide
     others = [Opinion(name, slide[f"n_{name}"]) for name in METHODS if f"n_{name}" in slide and name != slide["method"]]
-    notes = (caveats.block_is_worse(place.block),) * bool(place.block)
+    notes = caveats.block_is_worse(place.block) if place.block else ()
     return [
         Opinion(slide["method"], slide["n"], notes),
         *(other for other in others if other.n > 0),

@@ -24,7 +24,7 @@ class Place:
     results: Results
     slide: Record
     sector: int = 0
-    block: str = ""  # the rigid block that is worse here, and that no other method models
+    block: Record | None = None  # the rigid block that is worse here, and that no other method models
 
     @cached_property
     def wall(self) -> Record:
@@ -85,7 +85,7 @@ def _sector(results: Results, name: str) -> Record:
 
 def _place(results: Results, number: int, scale: str | None, scenario: str | None, sector: int) -> Place:
     slide = record(results.tables["slides"], number - 1)
-    block = slide["mechanism"] if slide["shape"] == "block" else ""
+    block = slide if slide["shape"] == "block" else None
     if block or scale not in (None, slide["scale"]) or scenario not in (None, slide["scenario"]):
         others = run_of(results.tables["slides"], "section", slide["section"])
         has_scale = slide["scale"] in others["scale"][others["shape"] != "block"]

@@ -31,8 +31,14 @@ class Curb(NamedTuple):
     """What a body asks of the walls above it."""
 
     footprint: shapely.Geometry
-    direction: Floats  # into the wall that it was tried on
+    place: Place
     run: float  # the m of plan that they must gain for each of height; negative if they may lose that
+    home: tuple[object, ...] = ()  # the key of the wall that it holds, if no section passes over it
+
+    @property
+    def direction(self) -> Floats:
+        """Into the wall that it was tried on."""
+        return self.place.host.direction
 
 
 def needed_run(site: Site, conditions: Conditions, sketch: Sketch, needed: float) -> float:
@@ -73,7 +79,7 @@ def hidden_wedges(site: Site, place: Place) -> Iterator[Curb]:
                 return not is_weak
 
             if (run := _least_run(host, passes)) > -math.inf:
-                yield Curb(shapely.multipoints(outline).convex_hull, host.direction, min(run, 0.0))
+                yield Curb(shapely.multipoints(outline).convex_hull, place, min(run, 0.0))
 
 
 def _at_walls_toe(place: Place) -> tuple[float, float, float]:

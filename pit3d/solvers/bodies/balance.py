@@ -9,7 +9,7 @@ A body may move in several ways, and its n is the least of those that are possib
 
 A face that the body leaves holds nothing but its water, and any rock that must tear. A further floor that the body is
 pushed over, or that it slides down, carries its own columns. These must then shear past the rest, and the work of
-that counts against the slide.
+that counts against the slide. But it counts only so far: however strong the rock, a body can turn, and lift off a bend.
 """
 
 import math
@@ -29,12 +29,14 @@ LEAST_DRIVE = 1e-4  # of a body's weight
 GRAZING = 0.01  # radians; a body that moves into a face by less moves along it
 STEEPEST_FLOOR = math.cos(math.radians(80))  # the columns on a steeper one do not stand by themselves
 TRIFLE = 1e-3  # of a body's faces; a smaller one is no obstacle
+MOST_FROM_WITHIN = 1.3  # times the n with no shear between columns; finite elements gain about this at a bend
+HANGING, OVERLOADED = 0.1, 3.0  # a share of a body's load, and times its mean vertical stress
 SETTLED, MOST_ROUNDS = 1e-4, 30
 OPEN, COLUMNS, LOCKED = range(3)  # how a face holds the body
 
 FACE = np.dtype([(name, "f8") for name in "area nx ny nz load tear stress normal".split()] + [("role", "i8")])
 # `push_*` is the water's, and `shaking` the earthquake's, which pushes the way that the body slides.
-WHOLE = np.dtype([(name, "f8") for name in "load push_x push_y shaking area is_curved".split()])
+WHOLE = np.dtype([(name, "f8") for name in "weight load push_x push_y shaking area is_curved".split()])
 # The direction is a unit vector, and `contacts` has a bit for each bound that the body rests on.
 MOTION = np.dtype([(name, "f8") for name in ("n", "x", "y", "z")] + [("contacts", "i8")])
 
@@ -91,7 +93,7 @@ def _keep(n: float, faces: Records, last: Records, least: Records) -> None:
 
 @inner_kernel
 def _sum_faces(strengths: Strengths, panels: Records, faces: Records, kh: float, whole: Records) -> None:
-    whole["load"] = whole["push_x"] = whole["push_y"] = whole["shaking"] = whole["area"] = whole["is_curved"] = 0.0
+    whole["load"] = whole["push_x"] = whole["push_y"] = whole["area"] = whole["is_curved"] = whole["weight"] = 0.0
     for face in faces:
         face["area"] = face["nx"] = face["ny"] = face["nz"] = face["load"] = face["tear"] = face["stress"] = 0.0
     for panel in panels:
@@ -102,16 +104,20 @@ def _sum_faces(strengths: Strengths, panels: Records, faces: Records, kh: float,
         face["nz"] += area * panel["nz"]
         face["load"] += panel["load"]
         face["tear"] += panel["tear"]
-        face["stress"] += area * (panel["stress"] + 1e-6)
         whole["area"] += area
         whole["load"] += panel["load"]
         whole["push_x"] += panel["push_x"]
         whole["push_y"] += panel["push_y"]
-        whole["shaking"] += kh * panel["weight"]
+        whole["weight"] += panel["weight"]
         whole["is_curved"] += strengths.materials[panel["material"]]["pieces"] > 1 or panel["joint"] >= 0
+    whole["shaking"] = kh * whole["weight"]
     for face in faces:
         size = max(math.sqrt(face["nx"] ** 2 + face["ny"] ** 2 + face["nz"] ** 2), 1e-300)
         face["nx"], face["ny"], face["nz"] = face["nx"] / size, face["ny"] / size, face["nz"] / size
+    for panel in panels:  # the sides of a trough press against one another, and only the rest bears the body
+        face = faces[panel["bound"]]
+        square = panel["nx"] * face["nx"] + panel["ny"] * face["ny"] + panel["nz"] * face["nz"]
+        face["stress"] += panel["area"] * (panel["stress"] + 1e-6) * max(square, GRAZING)
 
 
 @inner_kernel
@@ -157,6 +163,8 @@ def _on_envelopes(
 def _assign_roles(kinds: Ints, first: int, second: int, is_riding: bool, room: Balance) -> bool:
     """Say how each face holds a body that moves as the last motion does. False if one bars it, or none can ride."""
     motion, rides = room.motions[1], False
+    level = room.faces[first]["nz"] if first == second else math.hypot(motion["x"], motion["y"])
+    is_falling = level < STEEPEST_FLOOR  # too steeply to push other columns along
     for k in range(len(kinds)):
         face = room.faces[k]
         is_floor = face["nz"] > STEEPEST_FLOOR and kinds[k] != CRACK
@@ -164,12 +172,12 @@ def _assign_roles(kinds: Ints, first: int, second: int, is_riding: bool, room: B
             face["role"] = COLUMNS if first == second else LOCKED
         elif _enters(face, motion, room.whole[0]):
             face["role"] = COLUMNS
-            if not is_floor:
+            if is_falling or not is_floor:
                 return False
         else:
             face["role"] = COLUMNS if is_riding and is_floor and face["area"] > 0 else OPEN
             rides |= face["role"] == COLUMNS
-    return rides == is_riding
+    return rides == is_riding and not (rides and is_falling)
 
 
 @inner_kernel
@@ -201,7 +209,7 @@ def _on_one(kinds: Ints, panels: Records, base: int, is_riding: bool, room: Bala
             return n if attempt == 0 else math.inf
         if abs(side) <= SETTLED * abs(along):
             _move_on(face, bearing, room.motions[1])
-            return n if _keeps_its_faces(panels, faces, room) else math.inf
+            return n if _keeps_its_faces(kinds, panels, faces, room) else math.inf
         slope = (side - last_side) / (bearing - last_bearing) if attempt else 0.0
         last_bearing, last_side = bearing, side
         bearing += min(max(-side / slope if slope < 0 else side / (abs(along) + 1e-9), -0.3), 0.3)
@@ -217,7 +225,7 @@ def _move_on(face: Records, bearing: float, motion: Records) -> None:
 
 
 @inner_kernel
-def _keeps_its_faces(panels: Records, faces: Records, room: Balance) -> bool:
+def _keeps_its_faces(kinds: Ints, panels: Records, faces: Records, room: Balance) -> bool:
     """Whether the body presses on each face that it is taken to rest on, and enters none of the others."""
     for face in faces:
         face["normal"] = 0.0
@@ -228,7 +236,28 @@ def _keeps_its_faces(panels: Records, faces: Records, room: Balance) -> bool:
             return False
         if face["role"] != OPEN and face["normal"] < -SETTLED * abs(room.whole[0]["load"]):
             return False
-    return True
+    return not _is_perched(kinds, faces, room.whole[0])
+
+
+@inner_kernel
+def _is_perched(kinds: Ints, faces: Records, whole: Records) -> bool:
+    """Whether a sliver holds the body off one of its floors. It would tip back onto that floor.
+
+    A plain wedge between two structures is left to vector statics.
+    """
+    hanging, footprint, count = 0.0, 1e-300, 0
+    for k in range(len(kinds)):
+        hanging += max(faces[k]["load"], 0.0) * (faces[k]["role"] == OPEN)
+        footprint += faces[k]["area"] * max(faces[k]["nz"], 0.0)
+        count += faces[k]["area"] > 0 and kinds[k] != CRACK
+    if hanging <= HANGING * whole["weight"]:
+        return False
+    for k in range(len(kinds)):
+        if (count > 2 or kinds[k] < 0) and faces[k]["normal"] > OVERLOADED * whole["weight"] / footprint * faces[k][
+            "area"
+        ]:
+            return True
+    return False
 
 
 @inner_kernel
@@ -242,7 +271,7 @@ def _one_way(
             hanging, tear = hanging + face["load"] / faces[base]["area"], tear + face["tear"] / faces[base]["area"]
     along = whole["push_x"] * x + whole["push_y"] * y + whole["shaking"]
     sink = (x * faces[base]["nx"] + y * faces[base]["ny"]) / faces[base]["nz"]
-    n = _root(panels, faces, base, hanging, tear, x, y, along, _internal(faces, x, y, sink, room), room)
+    n = _root(panels, faces, base, hanging, tear, x, y, along, 0.0, _internal(faces, x, y, sink, room), room)
     if not n < math.inf:
         return n, 0.0, 0.0
     push_x, push_y, _ = _column_forces(panels, faces, base, hanging, tear, x, y, n)
@@ -277,12 +306,13 @@ def _root(
     y: float,
     driving: float,
     holding: float,
+    internal: float,
     room: Balance,
 ) -> float:
     """The n at which as much work holds the body as drives it, in a metre's slide towards (x, y).
 
-    `driving` and `holding` are all but the columns' own. Each m² of `base` has `hanging` more load and `tear` more
-    cohesion.
+    `driving` and `holding` are all but the columns' own, and `internal` is the shear between them. Each m² of `base`
+    has `hanging` more load and `tear` more cohesion.
     """
     terms, count, pole = room.terms, 1, 0.0
     terms[0, 0], terms[1, 0] = holding, 0.0
@@ -297,6 +327,15 @@ def _root(
             count += 1
     if driving <= LEAST_DRIVE * abs(room.whole[0]["load"]):
         return math.inf
+    n = _balanced(terms, count, holding, driving, pole)
+    if internal <= 0:
+        return n
+    terms[0, 0] += internal
+    return min(_balanced(terms, count, holding + internal, driving, pole), MOST_FROM_WITHIN * n)
+
+
+@inner_kernel
+def _balanced(terms: Floats, count: int, holding: float, driving: float, pole: float) -> float:
     if holding <= 0:
         return LEAST_FACTOR
     pulling = 0.0  # as n falls to the pole, what holds may stay short of what drives
@@ -339,7 +378,7 @@ def _on_two(kinds: Ints, panels: Records, first: int, second: int, is_riding: bo
     for way in (math.copysign(1.0, work), -math.copysign(1.0, work)):
         motion["x"], motion["y"], motion["z"] = way * x / size, way * y / size, way * z / size
         if _assign_roles(kinds, first, second, is_riding, room):
-            n = _along_line(panels, faces, first, second, way * x / level, way * y / level, -way * z / level, room)
+            n = _along_line(kinds, panels, first, second, way * x / level, way * y / level, -way * z / level, room)
             if n != math.inf:
                 return n
         if not is_doubtful:
@@ -349,9 +388,10 @@ def _on_two(kinds: Ints, panels: Records, first: int, second: int, is_riding: bo
 
 @inner_kernel
 def _along_line(
-    panels: Records, faces: Records, first: int, second: int, x: float, y: float, sink: float, room: Balance
+    kinds: Ints, panels: Records, first: int, second: int, x: float, y: float, sink: float, room: Balance
 ) -> float:
     """The normal forces depend on the push of any other columns, and that on n, so the two are found in turn."""
+    faces = room.faces[: len(kinds)]
     whole, a, b, secant = room.whole[0], faces[first], faces[second], math.sqrt(1 + sink * sink)
     load = cohesion = friction_a = friction_b = 0.0
     for face in faces:
@@ -373,8 +413,8 @@ def _along_line(
         on_a = load * a["nz"] - force_x * a["nx"] - force_y * a["ny"]
         on_b = load * b["nz"] - force_x * b["nx"] - force_y * b["ny"]
         on_a, on_b = (on_a - between * on_b) / (1 - between**2), (on_b - between * on_a) / (1 - between**2)
-        holding = secant * (cohesion + max(on_a, 0.0) * friction_a + max(on_b, 0.0) * friction_b) + internal
-        last, n = n, _root(panels, faces, -1, 0.0, 0.0, x, y, driving, holding, room)
+        holding = secant * (cohesion + max(on_a, 0.0) * friction_a + max(on_b, 0.0) * friction_b)
+        last, n = n, _root(panels, faces, -1, 0.0, 0.0, x, y, driving, holding, internal, room)
         if not n < math.inf:
             return n
         push_x, push_y, held = _column_forces(panels, faces, -1, 0.0, 0.0, x, y, n)
@@ -384,5 +424,5 @@ def _along_line(
                 if face["role"] == LOCKED:
                     share = panel["area"] * (panel["stress"] + 1e-6) / face["stress"]
                     panel["normal"] = share * (on_a if panel["bound"] == first else on_b)
-            return n if _keeps_its_faces(panels, faces, room) else math.inf
+            return n if _keeps_its_faces(kinds, panels, faces, room) else math.inf
     return math.nan

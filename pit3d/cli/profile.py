@@ -22,7 +22,7 @@ def profile(
 
     from pit3d.cli.console import announce_compilation, print_table
     from pit3d.io.csv_table import write_csv
-    from pit3d.io.table import records, run_of, take, where
+    from pit3d.io.table import records, take
     from pit3d.output.folder import RunFolder
     from pit3d.output.view.section_drawing import draw_profile
     from pit3d.planning.convex import convex_profile, governing_section
@@ -71,6 +71,6 @@ def profile(
         f"the limit of {wall['overall_limit']:.1f}°. "
         "Ramps must fit within these angles. Run the design that you draw."
     )
-    if where(run_of(results.tables["slides"], "section", number), status="weak").get("body", np.zeros(0)).any():
-        print("Warning: a weak body in three dimensions lies under this section. The profile does not allow for it.")
+    if elements["angle"].max() >= wall.get("body_limit", np.inf) - 0.05:
+        print("A body in three dimensions caps these angles. The margins above are the section's own.")
     print(f"Wrote {paths[0]} and {paths[1]}.")

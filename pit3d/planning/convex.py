@@ -53,6 +53,7 @@ def convex_profile(site: Site, section: Section, results: Results, number: int) 
     """A row for each element from the floor up, with the margin of the wall as far as its top.
 
     An element is a straight group of whole benches, with room for berms, and no steeper than the one below.
+    Nor is it steeper than the bodies in three dimensions allow.
     """
     wall, slope = section.wall, section.wall.slope
     levels = slope.toe_z + slope.height * np.arange(1, ELEMENTS + 1) / ELEMENTS
@@ -66,6 +67,8 @@ def convex_profile(site: Site, section: Section, results: Results, number: int) 
         angles = np.degrees(np.arctan2(1, 1 / np.tan(np.radians(stacks["face_angle"])) + berms))
         angles = np.where(stacks["bench_height"] > 0, angles, STEEPEST)
         caps = [angles[(stacks["z_min"] < top) & (stacks["z_max"] > low)].min() for low, top in bands]
+    if "body_limit" in (sections := results.tables["sections"]):
+        caps = np.fmin(caps, sections["body_limit"][number - 1]).tolist()
     heights = np.diff(levels, prepend=slope.toe_z)
 
     def faces(angles: Sequence[float]) -> list[Face]:
@@ -94,7 +97,7 @@ def convex_profile(site: Site, section: Section, results: Results, number: int) 
             angles += (steepest([spare], cap, cap),)
         return angles
 
-    straight = min(float(results.tables["sections"]["overall_limit"][number - 1]), *caps)
+    straight = min(float(sections["overall_limit"][number - 1]), *caps)
     straight = steepest([lambda angle: margin((angle,) * len(levels))], straight, straight)
     candidates = [(straight,) * len(levels), *map(build, RESERVES)]
     sound = [a for a in candidates if all(margin(a[: k + 1]) >= LEAST_MARGIN for k in range(len(a)))]

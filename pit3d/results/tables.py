@@ -44,7 +44,7 @@ _BY_UNIT = {
     "least_span most_span least_depth strength_height spacing setback step_back x y z_min z_max bench_height "
     "chip_height base du dz displacement limit_height danger_zone x_end y_end z_end",
     "degree": "azimuth wall_azimuth angle delta_alpha obliquity overall_limit interramp_limit face_angle overall_angle "
-    "curved_limit interramp_angle design_angle direction plunge",
+    "curved_limit interramp_angle design_angle body_limit direction plunge",
     "m3": "volume",
     "t": "tonnes extra_tonnes",
     "t/m": "tonnes_per_metre",
@@ -182,6 +182,7 @@ def _section(site: Site, survey: Survey, analysis: SectionAnalysis, limits: Limi
         "interramp_limit": limits.interramp,
         "step_back": limits.step_back,
         "tonnes_per_metre": limits.tonnes,
+        "body_limit": limits.of_bodies,
     }
 
 

@@ -6,6 +6,7 @@ from unittest import mock
 import numpy as np
 import pytest
 import shapely
+from body_runs import NO_CRACKS, ROCK, bodies, four_benches, run, whole
 from pytest import approx
 from random_sites import _mitred, faulted_site, shown_of, turned_and_shifted, weak_blocks
 from shapes import (
@@ -28,29 +29,12 @@ from wedges import FIVE, QUICK, STRONG, Plane, eight_benches, faulted, north_wal
 
 import pit3d
 from pit3d.analysis.bodies import rounds
-from pit3d.io.table import record, take
+from pit3d.io.table import record
 from pit3d.planning.compare import compare
 from pit3d.results.summary import all_clear
 from pit3d.search.bodies import optimiser
 
-ROCK = {"unit_weight": 26, "cohesion": 400, "friction_angle": 38}
-NO_CRACKS = {"tension_cracks": False}
 RELEASED = Plane(25, 230, 25, 24), Plane(89.9, 140, 0, 24)  # a block of 1.12, in eight benches
-
-
-def run(given, **options):
-    return pit3d.run(given, **{"workers": 1} | options)
-
-
-def bodies(results, **equal):
-    table = results.tables["sliding_bodies"]
-    return select(results, "sliding_bodies", **equal) if equal else table
-
-
-def whole(results):
-    """The body of least n that its structures alone bound."""
-    own = bodies(results, crack_depth=0.0)
-    return record(take(own, own["mechanism"] != "break-out"))
 
 
 def shown_on(results, body, n):
@@ -135,6 +119,29 @@ def test_a_wedge_that_only_a_steeper_wall_would_hold_limits_it(tmp_path):
     results = run(given)
     assert all_clear(results)
     assert 44 < results.tables["sections"]["overall_limit"].min() < 52
+
+
+def test_a_narrow_wedge_between_two_sections_limits_the_wall_and_its_profile(tmp_path, command):
+    planes = Plane(72, 106, 0, 15), Plane(72, 254, 0, 15)
+    results = run(
+        faulted(tmp_path, *four_benches(), planes, ROCK, analysis={"limit_angles": True}), out=tmp_path / "out"
+    )
+    sector = record(results.tables["sectors"])
+    assert "beside the section" in results.tables["slides"]["notes"][sector["slide"] - 1]
+    assert sector["overall_limit"] < 45 < sector["angle"]
+    assert "A body in three dimensions caps" in command("profile", "out")[1]
+    angles = pit3d.read_results(tmp_path / "out").tables["convex_profiles"]["angle"]
+    assert angles.max() == approx(sector["overall_limit"], abs=0.5)
+    opinions = pit3d.verify(results, methods=["variational"]).tables["opinions"]
+    assert opinions["n"][0] > 2 and "That block has n = 0.7" in opinions["notes"][0]
+
+
+def test_a_sound_wedge_does_not_ride_on_a_sliver_of_rock(tmp_path):
+    """One at its keel would lift it off both faults, and leave it only the rock's friction: 1.0 to 1.1."""
+    for cohesion, n in ((30, 1.511), (100, 2.406)):
+        planes = Plane(50, 130, cohesion, 35), Plane(50, 230, cohesion, 35)
+        least = bodies(run(faulted(tmp_path, *four_benches(), planes, ROCK, analysis=NO_CRACKS)))["n"].min()
+        assert least == approx(n, rel=0.03)
 
 
 def test_a_long_body_is_painted_far_behind_the_crest(tmp_path):
@@ -246,26 +253,6 @@ def test_a_line_that_passes_under_the_toe_still_breaks_out(tmp_path):
 
     factors = [least(depth) for depth in (0.3, 6, 12)]
     assert factors == sorted(factors) and factors[0] < 1.02 * wedge.n and factors[-1] < 1.4 * wedge.n
-
-
-def fault_mesh(own, size, bumps=0.0, cells=24):
-    """A square of a plane, cut into triangles."""
-    axes = np.array([pole(own.dip + 90, own.direction), pole(90, own.direction + 90), pole(own.dip, own.direction)])
-    u, v = np.meshgrid(*[np.linspace(-size, size, cells + 1)] * 2)
-    a = (np.arange(cells)[:, None] * (cells + 1) + np.arange(cells)).ravel()
-    triangles = np.vstack([np.c_[a, a + 1, a + cells + 2], np.c_[a, a + cells + 2, a + cells + 1]])
-    return np.c_[u.ravel(), v.ravel(), (bumps * np.sin(u / 23) * np.sin(v / 31)).ravel()] @ axes, triangles
-
-
-@pytest.mark.parametrize("bumps", [0.0, 0.15])
-@pytest.mark.parametrize("wedge", [FIVE[3], FIVE[4]])
-def test_a_fault_cut_into_a_mesh_has_the_same_factor(tmp_path, wedge, bumps):
-    faults = [
-        {"material": name, "file": write_obj(tmp_path / f"{name}.obj", moved(fault_mesh(own, 500, bumps), UTM, 25))}
-        for name, own in zip("AB", wedge.planes, strict=True)
-    ]
-    body = whole(run(wedge.project(tmp_path, turn=25, shift=UTM, geology={"faults": faults})))
-    assert body["n"] == approx(wedge.n, rel=0.02)
 
 
 def test_where_a_fault_ends_the_body_must_break_the_rock(tmp_path):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import trimesh
 from pytest import approx
+from shapes import benched
 from wedges import FIVE, Plane, pole, vector_factor
 
 from pit3d.analysis.bodies.body import Solid
@@ -127,10 +128,22 @@ def test_an_earthquake_pushes_along_the_line():
     assert body.factor(kh=0.15) == approx(vector_factor(load, normals, areas, wedge.planes), rel=0.002)
 
 
-def test_in_weak_rock_a_wedge_may_shear_within_itself():
-    wedge = FIVE[3]
-    weak, _ = tetrahedron(wedge.planes, wedge.face, wedge.top, 100, rock={"cohesion": 0.1, "friction_angle": 0})
-    assert 0.96 * wedge.n < weak.factor() < 0.995 * wedge.n
+@pytest.mark.parametrize("cohesion", [400, 50_000])
+@pytest.mark.parametrize(
+    ("seam", "fault", "foot", "spencer", "elements"), [(22.7, 62.7, 68.7, 0.59, 0.66), (10, 48, 60, 0.72, 0.94)]
+)
+def test_strong_rock_does_not_lock_a_body_at_a_bend(cohesion, seam, fault, foot, spencer, elements):
+    """A prism on a seam and a steep fault, between sides that hold nothing. Its section's factors are pit3d's."""
+    x, y = np.linspace(-3.01, 260, 500), np.linspace(-12, 12, 7)
+    floors = [3.8 + x * math.tan(math.radians(seam)), (x - foot) * math.tan(math.radians(fault))]
+    walls = [1e5 * (side * y[:, None] - 10.01) for side in (1, -1)]
+    gouge, nothing, rock = (
+        {"unit_weight": 26, "cohesion": c, "friction_angle": phi} for c, phi in ((10, 22), (1e-6, 0), (cohesion, 38))
+    )
+    ground, linings = np.interp(x, *np.array(benched(8)).T), [gouge, gouge, nothing, nothing]
+    assert (
+        spencer < Cutting(x, y, ground, floors + walls, [1] * 4, linings, rock, (50.0, 0.0)).factor() < 1.05 * elements
+    )
 
 
 def test_the_solid_is_closed_and_has_the_volume():

@@ -33,6 +33,7 @@ class LimitAngles:
     step_back: float = math.nan  # m at the crest; negative where the wall may step in
     tonnes: float = math.nan  # per metre of wall, with the same sign
     stacks: tuple[Stack, ...] = ()
+    of_bodies: float = math.nan  # the cap that bodies in three dimensions put on `overall`, if any
 
     def squared(self, obliquity: float) -> "LimitAngles":
         """The true limits of a wall that a line cuts at this many degrees from square, and so sees flatter and longer.
@@ -52,4 +53,5 @@ class LimitAngles:
             )
             for stack in self.stacks
         )
-        return LimitAngles(true(self.overall), true(self.interramp), self.step_back * shrink, self.tonnes, stacks)
+        step = self.step_back * shrink, self.tonnes
+        return LimitAngles(true(self.overall), true(self.interramp), *step, stacks, true(self.of_bodies))

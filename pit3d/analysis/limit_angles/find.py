@@ -49,7 +49,9 @@ def find_limits(site: Site, analysis: SectionAnalysis, usual: Bench) -> LimitAng
     designed = DesignedWall(site, analysis)
     if designed.passes and (section.is_part or section.above or section.placement in ("nose", "probe")):
         return LimitAngles()
-    return _of_one_face(designed) if len(section.wall.faces) == 1 else _of_benches(designed, usual)
+    limits = _of_one_face(designed) if len(section.wall.faces) == 1 else _of_benches(designed, usual)
+    cap = designed.steepest_for_bodies
+    return replace(limits, of_bodies=floored_angle(cap)) if cap < STEEPEST else limits
 
 
 def _of_one_face(designed: DesignedWall) -> LimitAngles:

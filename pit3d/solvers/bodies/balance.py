@@ -9,7 +9,8 @@ A body may move in several ways, and its n is the least of those that are possib
 
 A face that the body leaves holds nothing but its water, and any rock that must tear. A further floor that the body is
 pushed over, or that it slides down, carries its own columns. These must then shear past the rest, and the work of
-that counts against the slide. But it counts only so far: however strong the rock, a body can turn, and lift off a bend.
+that counts against the slide. Except in a plain wedge it counts only so far: however strong the rock, a body can turn,
+and lift off a bend.
 """
 
 import math
@@ -19,7 +20,7 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints, Records
 from pit3d.runtime.compiled import inner_kernel, kernel
-from pit3d.solvers.bodies.cut import CRACK, MOST_BOUNDS
+from pit3d.solvers.bodies.cut import CRACK, MOST_BOUNDS, ROCK, TOE
 from pit3d.solvers.bodies.load import MOST_PANELS, Loaded
 from pit3d.solvers.slices.equilibrium import level_root
 from pit3d.solvers.strength import Strengths, tangent
@@ -29,6 +30,7 @@ LEAST_DRIVE = 1e-4  # of a body's weight
 GRAZING = 0.01  # radians; a body that moves into a face by less moves along it
 STEEPEST_FLOOR = math.cos(math.radians(80))  # the columns on a steeper one do not stand by themselves
 TRIFLE = 1e-3  # of a body's faces; a smaller one is no obstacle
+BLUNT = 0.02  # of a wedge's faces, that may lie through the rock
 MOST_FROM_WITHIN = 1.3  # times the n with no shear between columns; finite elements gain about this at a bend
 HANGING, OVERLOADED = 0.1, 3.0  # a share of a body's load, and times its mean vertical stress
 SETTLED, MOST_ROUNDS = 1e-4, 30
@@ -36,7 +38,7 @@ OPEN, COLUMNS, LOCKED = range(3)  # how a face holds the body
 
 FACE = np.dtype([(name, "f8") for name in "area nx ny nz load tear stress normal".split()] + [("role", "i8")])
 # `push_*` is the water's, and `shaking` the earthquake's, which pushes the way that the body slides.
-WHOLE = np.dtype([(name, "f8") for name in "weight load push_x push_y shaking area is_curved".split()])
+WHOLE = np.dtype([(name, "f8") for name in "weight load push_x push_y shaking area is_curved is_wedge".split()])
 # The direction is a unit vector, and `contacts` has a bit for each bound that the body rests on.
 MOTION = np.dtype([(name, "f8") for name in ("n", "x", "y", "z")] + [("contacts", "i8")])
 
@@ -64,6 +66,7 @@ def body_factor(strengths: Strengths, kinds: Ints, count: int, kh: float, room: 
     """
     panels, faces, least = room.loaded.panels[:count], room.faces[: len(kinds)], room.motions[0]
     _sum_faces(strengths, panels, faces, kh, room.whole[0])
+    room.whole[0]["is_wedge"] = _is_wedge(kinds, faces, room.whole[0])
     least["n"], least["contacts"], has_failed = _floating(faces, room.whole[0], least), 0, False
     for first in range(len(kinds)):
         for second in range(first, len(kinds)):
@@ -118,6 +121,16 @@ def _sum_faces(strengths: Strengths, panels: Records, faces: Records, kh: float,
         face = faces[panel["bound"]]
         square = panel["nx"] * face["nx"] + panel["ny"] * face["ny"] + panel["nz"] * face["nz"]
         face["stress"] += panel["area"] * (panel["stress"] + 1e-6) * max(square, GRAZING)
+
+
+@inner_kernel
+def _is_wedge(kinds: Ints, faces: Records, whole: Records) -> bool:
+    """Whether two structures bound the body, with at most a crack and a blunt toe besides."""
+    structures, rock = 0, 0.0
+    for k in range(len(kinds)):
+        structures += kinds[k] >= 0 and faces[k]["area"] > 0
+        rock += faces[k]["area"] * (kinds[k] == ROCK or kinds[k] == TOE)
+    return bool(structures == 2 and rock <= BLUNT * whole["area"])
 
 
 @inner_kernel
@@ -331,7 +344,8 @@ def _root(
     if internal <= 0:
         return n
     terms[0, 0] += internal
-    return min(_balanced(terms, count, holding + internal, driving, pole), MOST_FROM_WITHIN * n)
+    most = math.inf if room.whole[0]["is_wedge"] else MOST_FROM_WITHIN * n
+    return min(_balanced(terms, count, holding + internal, driving, pole), most)
 
 
 @inner_kernel

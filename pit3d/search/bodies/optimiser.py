@@ -44,6 +44,10 @@ FIRST_BREAKS = np.vstack(
 SECOND_BREAKS = np.vstack(
     [_planes((45, 70), range(90, 271, 45), (0.4, 0.9, 1.6)), _planes((25, 40), range(120, 241, 40), (0.1,))]
 )
+# A second structure may lie far along the wall, or under its floor.
+FAR_BREAKS = np.vstack(
+    [_planes((55,), range(135, 226, 30), (0.6, 1.3)), _planes((70,), range(110, 251, 140), (1.2, 2.6))]
+)
 TOE_TILTS = (12.0, 25.0)  # degrees into the wall
 CRACK_SHARES = (0.3, 0.45, 0.6, 0.7, 0.8, 0.88, 0.95)  # of a body's length
 BEHIND = (1.2, 2.0, 3.0)  # heights: cracks that are to close a body which would run on without end
@@ -75,6 +79,9 @@ def search_break_outs(trials: Trials, height: float, drop: float) -> None:
         start = no_planes()[0]
         start[AT_TOE] = LEVEL_TOE
         genes = np.concatenate([start[None], _with(start, FIRST_BREAK, FIRST_BREAKS, height)])
+        if len(trials.bounds.levels) > 1:
+            tilted = _with(start, AT_TOE, _planes(TOE_TILTS[-1:], range(1), (LEVEL_TOE[OFFSET],)), 1.0)[0]
+            genes = np.concatenate([genes, *(_with(own, FIRST_BREAK, FAR_BREAKS, height) for own in (start, tilted))])
         factors = _factors(trials, genes)
         if factors.min() == math.inf and trials.limits.has_cracks:
             genes[:, AT_CRACK] = math.pi / 2, OUTWARD, BEHIND[1] * height

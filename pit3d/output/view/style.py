@@ -186,7 +186,7 @@ def labels(results: Results) -> list[Label]:
         slide, point = record(tables["slides"], sector["slide"] - 1), np.array([sector[axis] for axis in "xyz"])
         if not slide.get("body") or slide["status"] != "weak":
             return point
-        plan, behind = Plan(tables["sections"]), slide["end"] + 0.3 * (slide["end"] - slide["start"])
+        plan, behind = Plan(tables["sections"]), slide["end"] + 0.55 * (slide["end"] - slide["start"])
         return np.append(plan.at(slide["section"] - 1, behind), slide["slide_top"])
 
     found = [

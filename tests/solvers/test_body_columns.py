@@ -146,6 +146,17 @@ def test_strong_rock_does_not_lock_a_body_at_a_bend(cohesion, seam, fault, foot,
     )
 
 
+def test_a_small_step_of_strong_rock_at_its_toe_does_not_lock_a_slab():
+    """The step's cohesion is more than the weight on it, so its normal force is negative."""
+    x, y = np.linspace(-1.01, 45, 1000), np.linspace(-12, 12, 7)
+    floors, walls = [x - 0.3, 0.3 * x], [1e5 * (side * y[:, None] - 10.01) for side in (1, -1)]
+    gouge, rock, nothing = (
+        {"unit_weight": 26, "cohesion": c, "friction_angle": phi} for c, phi in ((0, 20), (400, 38), (1e-6, 0))
+    )
+    slab = Cutting(x, y, (2 * x).clip(0, 30), floors + walls, [1] * 4, [gouge, rock, nothing, nothing], rock, (15.0, 0))
+    assert 1 < slab.factor() / math.tan(math.radians(20)) < 1.5
+
+
 def test_the_solid_is_closed_and_has_the_volume():
     for planes, face, sides in random_wedges(8):
         body, _ = tetrahedron(planes, face, (0, 0), 50.0, sides=sides, cells=30)

@@ -12,7 +12,7 @@ from pit3d.analysis.extensions import extensions
 from pit3d.runtime.arrays import Records
 from pit3d.search.bodies.find import FINE_CELLS, Sketch, facets_of, trials_for
 from pit3d.search.bodies.laid_back import needed_run
-from pit3d.search.bodies.optimiser import polished
+from pit3d.search.bodies.optimiser import polished, refitted
 from pit3d.search.bodies.terrain import Window, design_height, scale_of_span
 from pit3d.search.bodies.trials import Trials, last_bounds, trial_factor
 from pit3d.search.demands import factor_for, rules_at
@@ -23,6 +23,7 @@ from pit3d.site.scenarios import Conditions
 from pit3d.solvers.bodies.cut import CRACK, MOST_BOUNDS, write_faces
 
 WORTH_POLISHING = 1.5  # a margin
+MISJUDGED = 1.1  # times a sketch's n
 BROKEN = 0.01  # of its faces; a body that has less through the rock is named as a free one
 NO_SOLUTION = "the body has no solution"
 
@@ -33,8 +34,11 @@ def solve_body(site: Site, sketch: Sketch) -> Body | None:
     if not (found := trials_for(site, conditions, sketch, FINE_CELLS)):
         return None
     window, trials = found
-    if sketch.is_least and not sketch.is_whole and sketch.margin < WORTH_POLISHING:
-        sketch = replace(sketch, genes=polished(trials, sketch.genes, sketch.size, 0.4, 40))
+    if not sketch.is_whole and sketch.margin < WORTH_POLISHING:
+        genes = polished(trials, sketch.genes, sketch.size, 0.4, 40) if sketch.is_least else sketch.genes
+        if not (sketch.is_free or trial_factor(trials, genes) < MISJUDGED * sketch.n):
+            genes = refitted(trials, genes, min(sketch.size, float(np.ptp(sketch.box, axis=1).max())))
+        sketch = replace(sketch, genes=genes)
     if (n := trial_factor(trials, sketch.genes)) == math.inf:
         return None
     body = _measured(window, trials, sketch, n)

@@ -132,6 +132,21 @@ def polished(trials: Trials, genes: Floats, height: float, size: float, most: in
     return remembered(search, *_inputs(trials), genes, height, size, most).reshape(GENES)
 
 
+def refitted(trials: Trials, genes: Floats, height: float) -> Floats:
+    """The genes after a longer search, for a body that a coarse terrain showed wrongly, so that it slides another way."""
+
+    def search() -> Floats:
+        best = genes.copy()
+        turned = genes[AT_CRACK] + np.outer([math.nan, -2, -1, 1, 2], (0, TURNED, 0))  # the first is no crack
+        _add_best(trials, best, _with(best, AT_CRACK, turned, 1.0))
+        _descended(trials, best, height, 1, 80)
+        _add_crack(trials, best)
+        _descended(trials, best, height, 1, 40, 0.5)
+        return best.ravel()
+
+    return remembered(search, *_inputs(trials), genes, height).reshape(GENES)
+
+
 def _inputs(trials: Trials) -> tuple[object, ...]:
     levels, sides = trials.bounds.levels, trials.bounds.sides[: len(trials.bounds.levels)]
     return trials.terrain, trials.infill, trials.level, trials.seed, trials.limits, levels, sides

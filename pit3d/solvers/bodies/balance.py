@@ -239,15 +239,19 @@ def _move_on(face: Records, bearing: float, motion: Records) -> None:
 
 @inner_kernel
 def _keeps_its_faces(kinds: Ints, panels: Records, faces: Records, room: Balance) -> bool:
-    """Whether the body presses on each face that it is taken to rest on, and enters none of the others."""
+    """Whether the body presses on each face that it is taken to rest on, and enters none of the others.
+
+    It cannot leave a floor that it is pushed over, even if cohesion lifts the thin columns there.
+    """
     for face in faces:
         face["normal"] = 0.0
     for panel in panels:
         faces[panel["bound"]]["normal"] += panel["normal"]
     for face in faces:
-        if face["role"] == OPEN and _enters(face, room.motions[1], room.whole[0]):
-            return False
-        if face["role"] != OPEN and face["normal"] < -SETTLED * abs(room.whole[0]["load"]):
+        if _enters(face, room.motions[1], room.whole[0]):
+            if face["role"] == OPEN:
+                return False
+        elif face["role"] != OPEN and face["normal"] < -SETTLED * abs(room.whole[0]["load"]):
             return False
     return not _is_perched(kinds, faces, room.whole[0])
 

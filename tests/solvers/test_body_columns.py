@@ -153,7 +153,9 @@ def test_a_small_step_of_strong_rock_at_its_toe_does_not_lock_a_slab():
     gouge, rock, nothing = (
         {"unit_weight": 26, "cohesion": c, "friction_angle": phi} for c, phi in ((0, 20), (400, 38), (1e-6, 0))
     )
-    slab = Cutting(x, y, (2 * x).clip(0, 30), floors + walls, [1] * 4, [gouge, rock, nothing, nothing], rock, (15.0, 0))
+    slab = Cutting(
+        x, y, (2 * x).clip(max=30), floors + walls, [1] * 4, [gouge, rock, nothing, nothing], rock, (15.0, 0)
+    )
     assert 1 < slab.factor() / math.tan(math.radians(20)) < 1.5
 
 

@@ -38,8 +38,8 @@ def test_one_steepened_sector_of_the_sample(command, no_opengl, tmp_path):
     assert command("run", "site/site.toml", "-o", "old", *settings)[0] == 0
     pit = read_surface(tmp_path / "site/pit.obj")
     points = pit.vertices - (512_000, 7_214_000, 390)
-    share = np.cos(np.pi / 2 * (abs(np.degrees(np.arctan2(*points.T[:2])) - 110) / 14).clip(max=1)) ** 2
-    inward = (0.2 * share * points[:, 2] / 250 * (points[:, 0] > 150))[:, None] * points * (1, 1, 0)
+    share = np.cos(np.pi / 2 * (abs(np.degrees(np.arctan2(*points.T[:2])) + 25) / 14).clip(max=1)) ** 2
+    inward = (0.2 * share * points[:, 2] / 250 * (points[:, 1] > 150))[:, None] * points * (1, 1, 0)
     write_obj(tmp_path / "site/pit.obj", (pit.vertices - inward.round(3), pit.triangles))
 
     output = command("run", "site/site.toml", "-o", "new", "--reuse", "old", *settings)[1]
@@ -51,7 +51,7 @@ def test_one_steepened_sector_of_the_sample(command, no_opengl, tmp_path):
     found = json.loads(command("diff", "old/results.hdf", "new/results.hdf", "--json")[1])
     (changed,) = (sector for sector in found["sectors"] if sector["change"] != "unchanged")
     assert changed["change"] == "newly weak"
-    assert np.degrees(np.arctan2(changed["x"] - 512_000, changed["y"] - 7_214_000)) == pytest.approx(110, abs=10)
+    assert np.degrees(np.arctan2(changed["x"] - 512_000, changed["y"] - 7_214_000)) == pytest.approx(-25, abs=10)
     assert found["changed_inputs"] == ["the pit file"]
     assert (tmp_path / "new/diff.png").stat().st_size
 

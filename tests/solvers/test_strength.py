@@ -133,9 +133,9 @@ def test_a_joint_steeper_than_the_face_is_followed_down_to_a_toe_wedge(tmp_path,
 
 @pytest.mark.parametrize(("dip", "any_strike"), [(38, False), (22, True)])
 @pytest.mark.slow
-def test_a_steep_set_counts_only_within_twenty_degrees_of_strike(tmp_path, dip, any_strike):
+def test_slices_follow_a_steep_set_only_within_twenty_degrees_of_strike(tmp_path, dip, any_strike):
     rock = ROCK | {"joints": [{"dip": dip, "dip_direction": 270, "cohesion": 10, "friction_angle": 15}]}
-    options = {"rock": rock, "analysis": {"methods": ["spencer"]}, "sections": {"spacing": 40}}
+    options = {"rock": rock, "analysis": {"methods": ["spencer"], "bodies": False}, "sections": {"spacing": 40}}
     rows = select(analysed(tmp_path, round_pit(200, plain(80, 55)), **options), scale="overall")
     off = abs(rows["azimuth"] - 90)
     assert set(rows["follows"][off < 20]) == {"rock"}

@@ -133,7 +133,7 @@ def polished(trials: Trials, genes: Floats, height: float, size: float, most: in
 
 
 def refitted(trials: Trials, genes: Floats, height: float) -> Floats:
-    """The genes after a longer search, for a body that a coarse terrain showed wrongly, so that it slides another way."""
+    """The genes after a longer search, for a body that slides another way than a coarse terrain showed."""
 
     def search() -> Floats:
         best = genes.copy()

@@ -29,7 +29,7 @@ def _farther(trials: Any, genes: Any, height: float, halvings: int, most: int, *
     return _descended(trials, genes, height, halvings + 1, 3 * most, *more, **named)
 
 
-THOROUGH = {
+THOROUGH: dict[str, Any] = {
     "FIRST_BREAKS": np.vstack(
         [
             optimiser._planes(tuple(range(5, 126, 12)), range(30, 331, 12)),

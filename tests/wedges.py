@@ -8,6 +8,8 @@ import numpy as np
 from scipy import ndimage
 from shapes import benched, box_pit, moved, plain, plane, project
 
+import pit3d
+
 STRONG = {"cohesion": 5000, "friction_angle": 45}
 QUICK = {"methods": ["bishop"], "limit_angles": False}
 
@@ -167,3 +169,10 @@ def free_blocks(x, y, ground, planes, unit_weight, water=-math.inf):
             if len(rows):
                 points = np.column_stack([x[box[1]][columns], y[box[0]][rows]])
                 yield Block(n, volume, float(np.ptp(ground[box][rows, columns])), points)
+
+
+def simple_wedge(folder, **tables):
+    """The results of a wall 60 m high, in strong rock, with one wedge whose line comes out at the origin."""
+    planes = [Plane(45, 115, 25, 20, (0, 0, 0)), Plane(45, 245, 25, 20, (0, 0, 0))]
+    rock = {"unit_weight": 26, "cohesion": 3000, "friction_angle": 45}
+    return pit3d.run(faulted(folder, north_wall(plain(60, 60)), plane(3000, 60.0), planes, rock, **tables), workers=1)

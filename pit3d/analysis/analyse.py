@@ -44,7 +44,7 @@ def analyse(site: Site, least_dips: list[float], section: Section, bodies: Bodie
     slides = _with_corrections(judge, slides)
     slides = [_noted(found, without_note(site, found.problem)) for found in slides]
     findings = wall_findings(section, problems) | {"bodies": body_findings(section, problems, bodies)}
-    solved = SolvedSection(site, section, problems, slides, findings, method)
+    solved = SolvedSection(site, section, problems, slides, findings, judge)
     behind = _setback(solved)
     if _crosses_hole(site, section):
         solved = _over_hole(solved)

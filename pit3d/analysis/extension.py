@@ -3,9 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pit3d.analysis.criteria.judge import Found
+import numpy as np
+from numpy.typing import NDArray
+
+from pit3d.analysis.criteria.judge import Found, Judge
 from pit3d.analysis.criteria.verdict import Check, Outcome
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.io.table import Table
@@ -34,7 +37,20 @@ class SolvedSection(NamedTuple):
     problems: Sequence[WallProblem]  # its wall in each scenario
     slides: Sequence[Found]
     findings: Mapping[str, WallFindings]  # by extension; their outcomes follow the slides, in this order
-    method: int  # the deciding one
+    judge: Judge
+
+    @property
+    def method(self) -> int:
+        """The deciding one."""
+        return self.judge.method
+
+
+class SiteFindings(NamedTuple):
+    """What an extension finds once every section is solved."""
+
+    analyses: Sequence[SectionAnalysis]  # with any notes that it adds, and any outcomes after their own
+    tables: Mapping[str, Table] = MappingProxyType({})
+    cells: Mapping[str, NDArray[Any]] = MappingProxyType({})  # arrays with a value for each cell of the ground
 
 
 class TriedBody(NamedTuple):
@@ -47,6 +63,26 @@ class TriedBody(NamedTuple):
     scale: str
     strength_height: float
     stages: Sequence[Required]  # the rules at each stage that it lies under
+    n: float
+    required: float
+    weight: float  # kN
+    is_chip: bool
+    under: Callable[[Conditions], float]  # its n under other conditions
+    shaken: Callable[[float], float]  # and at another kh
+
+
+def worst_by(tables: dict[str, Table], column: str, worse: np.ufunc) -> None:
+    """Give each row and each sector the worst of its slides' values in a column. NaN stands for none."""
+    slides, rows, sectors = (tables[name] for name in ("slides", "rows", "sectors"))
+    rows[column], sectors[column] = (np.full(len(table["status"]), np.nan) for table in (rows, sectors))
+    places = {key: k for k, key in enumerate(zip(rows["section"].tolist(), rows["scale"].tolist(), strict=True))}
+    worse.at(
+        rows[column],
+        [places[key] for key in zip(slides["section"].tolist(), slides["scale"].tolist(), strict=True)],
+        slides[column],
+    )
+    in_sector = slides["sector"] > 0
+    worse.at(sectors[column], slides["sector"][in_sector] - 1, slides[column][in_sector])
 
 
 class Extension:
@@ -80,6 +116,10 @@ class Extension:
     def on_section(self, solved: SolvedSection) -> object:
         """What `add_tables` will need. It is kept in the analysis's `details`, and must pickle."""
         return None
+
+    def on_site(self, site: Site, survey: Survey, analyses: Sequence[SectionAnalysis]) -> SiteFindings:
+        """Ways to fail that belong to no one section. They set no limit angle."""
+        return SiteFindings(analyses)
 
     def add_tables(self, tables: dict[str, Table], site: Site, analyses: Sequence[SectionAnalysis]) -> None:
         """Add tables to the run's, and columns to those."""

@@ -13,7 +13,14 @@ from pit3d.analysis.display import Display, Field
 if TYPE_CHECKING:
     from pit3d.analysis.extension import Extension
 
-NAMES = ("joints", "probability", "weathering")  # in the order of their columns and messages
+NAMES = (
+    "joints",
+    "probability",
+    "weathering",
+    "groundwater",
+    "remedies",
+    "newmark",
+)  # in the order of their columns and messages
 
 
 @functools.cache

@@ -17,7 +17,7 @@ from pit3d.site.index import FIRST_DUMP, PIT, TOPOGRAPHY, sample
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
 from pit3d.site.sheets import Sheet
-from pit3d.solvers.model import WATER_UNIT_WEIGHT
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
 from pit3d.solvers.strength import shear_strength
 
 TYPICAL_STRESS = 0.2  # of γH: the mean normal stress on a critical slide's base
@@ -129,7 +129,7 @@ def _is_wet(site: Site, name: str, interiors: Collection[Interior]) -> bool:
     if site.project.materials[name].ru is not None or any(own.water.ru is not None for own in site.scenarios):
         return True
     number = site.geology.palette.names.index(name)
-    return any(
+    return name in site.project.aquifer_materials or any(
         ((own.layers["material"] == number) & (own.layers["base"] < own.columns["water"][:-1, None] - 0.1)).any()
         for own in interiors
     )
@@ -151,12 +151,12 @@ def _dry_fill(name: str, fill: Material, slope: Face) -> str:
 
 def _of_head(site: Site, survey: Survey, conditions: Conditions) -> list[str]:
     """Warn if the water table stands LEAST_HEAD m or more above the pit's floor or a wall, and any lake."""
-    water, cells = conditions.water, survey.cells
-    if not (conditions.table or water.level is not None):
+    table, lake, cells = conditions.groundwater.table, conditions.groundwater.lake, survey.cells
+    if table is None or conditions.water.seepage:
         return []
     points = cells.points[np.unique(cells.triangles[survey.is_wall | (survey.surface == PIT)])]
-    levels = sample(conditions.table.index, points)[0] if conditions.table else np.full(len(points), water.level)
-    heads = np.nan_to_num(levels - points[:, 2].clip(min=conditions.lake.level if conditions.lake else -math.inf))
+    levels = sample(table.index, points)[0] if isinstance(table, Sheet) else np.full(len(points), table)
+    heads = np.nan_to_num(levels - conditions.water.lowered - points[:, 2].clip(min=lake.level if lake else -math.inf))
     if heads.max(initial=0.0) < LEAST_HEAD:
         return []
     head, (x, y) = heads.max(), points[heads > heads.max() - 0.01, :2].mean(axis=0) + site.ground.origin
@@ -166,9 +166,8 @@ def _of_head(site: Site, survey: Survey, conditions: Conditions) -> list[str]:
         Message(
             "In scenario {scenario} the water table stands up to {head:.1f} m above the ground, about "
             "{x:.0f}, {y:.0f}. It is cut down to the ground, as if that drained freely. If the head is "
-            "confined instead, it lifts a cover thinner than about {cover:.0f} m, and weakens the toe; "
-            "neither is analysed. Check that apart, or give the drawn-down table, or water.lake for a flooded "
-            "pit.",
+            "confined instead, it lifts a cover thinner than about {cover:.0f} m, and weakens the toe: "
+            "give it in water.aquifers. Or give water.seepage to draw it down, or water.lake for a flooded pit.",
             scenario=conditions.name,
             head=head,
             x=x,

@@ -10,10 +10,11 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pit3d.calc.earthquake import newmark
     from pit3d.calc.heights import limit_height, toppling, wall_angle
     from pit3d.calc.joints import berm, danger_zone, key_blocks, kinematics, plane, wedge
     from pit3d.calc.probability import back_analysis, probability
-    from pit3d.calc.strength import hoek_brown, mass_cohesion, mass_modulus
+    from pit3d.calc.strength import hoek_brown, mass_cohesion, mass_modulus, sample_strength
     from pit3d.calc.variational import bounds, variational
     from pit3d.calc.weathering import least_cost_angle, shallow_slide, weathering
 
@@ -29,8 +30,10 @@ __all__ = [
     "limit_height",
     "mass_cohesion",
     "mass_modulus",
+    "newmark",
     "plane",
     "probability",
+    "sample_strength",
     "shallow_slide",
     "toppling",
     "variational",
@@ -43,9 +46,10 @@ __all__ = [
 _HOMES = {
     name: home
     for home, names in {
+        "earthquake": "newmark",
         "heights": "limit_height toppling wall_angle",
         "probability": "back_analysis probability",
-        "strength": "hoek_brown mass_cohesion mass_modulus",
+        "strength": "hoek_brown mass_cohesion mass_modulus sample_strength",
         "joints": "berm danger_zone key_blocks kinematics plane wedge",
         "variational": "bounds variational",
         "weathering": "least_cost_angle shallow_slide weathering",

@@ -18,7 +18,7 @@ from pit3d.project.materials import FrictionAngle, JointSet, Material, Measureme
 from pit3d.project.orientation import plunge_and_trend, pole
 from pit3d.project.quantities import Bearing, Dip, Stress, UnitWeight
 from pit3d.runtime.errors import InputError
-from pit3d.solvers.model import WATER_UNIT_WEIGHT
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
 from pit3d.solvers.rigid.plane import cut_slab, slab_factor, widest_slab
 from pit3d.solvers.rigid.wedge import cut_wedge, wedge_balance
 

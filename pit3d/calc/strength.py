@@ -1,15 +1,17 @@
-"""Calculators for the strength and stiffness of a rock mass (G section 3)."""
+"""Calculators for the strength and stiffness of samples and of a rock mass (G section 3)."""
 
 import math
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from pit3d.calc.calculator import calculator
 from pit3d.io.schema import Number, Positive, Share
 from pit3d.project.materials import HoekBrown, MassCohesion, Material
 from pit3d.project.quantities import Stress, UnitWeight
+from pit3d.runtime.errors import InputError
 
 Gsi = Annotated[Number, Field(gt=0, le=100, description="Geological strength index.")]
 Disturbance = Annotated[Share, Field(description="Disturbance by blasting and unloading, 0 to 1.")]
@@ -30,6 +32,13 @@ class StraightFit:
 @dataclass(frozen=True)
 class Cohesion:
     cohesion: float = field(metadata={"unit": "kPa"})
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SampleStrength:
+    cohesion: float = field(metadata={"unit": "kPa"})
+    friction_angle: float = field(metadata={"unit": "deg"})
     warnings: tuple[str, ...]
 
 
@@ -104,3 +113,32 @@ def mass_modulus(
     doubt = "`sample_modulus` is unusually low. It is read as kPa, not MPa or GPa. Is that meant?"
     share = 0.02 + (1 - d / 2) / (1 + math.exp((60 + 15 * d - gsi) / 11))
     return Modulus(sample_modulus * share, (doubt,) * (sample_modulus < LEAST_MODULUS))
+
+
+@calculator
+def sample_strength(
+    *,
+    compression: Annotated[Stress | None, Field(description='Uniaxial strength, kPa, or as "30 MPa".')] = None,
+    tension: Annotated[Stress | None, Field(description="Tensile strength, kPa.")] = None,
+    triaxial: Annotated[
+        tuple[tuple[Stress, Stress], ...], Field(description="Of each test: sigma 3, and sigma 1 at failure, kPa.")
+    ] = (),
+) -> SampleStrength:
+    """The cohesion and friction angle of intact samples, from laboratory tests.
+
+    By G 3.1.7: from the strengths in compression and in tension, or by least squares through triaxial tests.
+    """
+    if triaxial and tension is None:
+        confining, failing = np.array([*triaxial, *[(0.0, compression)] * (compression is not None)]).T
+        if np.ptp(confining) == 0 or (failing <= confining).any():
+            raise InputError("`triaxial` needs tests at two or more pressures, each with sigma 3 first and the lower.")
+        gradient, uniaxial = np.polyfit(confining, failing, 1).tolist()
+    elif compression and tension and not triaxial:
+        gradient, uniaxial = compression / tension, compression
+    else:
+        raise InputError("Give `compression` and `tension`, both above 0; or `triaxial`, without `tension`.")
+    if gradient < 1 or uniaxial < 0:
+        raise InputError("These tests give a friction angle or a cohesion below 0. Check their order and their units.")
+    friction_angle = math.degrees(math.asin((gradient - 1) / (gradient + 1)))
+    warning = "This is a sample's cohesion, far above that of the mass. Reduce it with mass_cohesion."
+    return SampleStrength(uniaxial / (2 * math.sqrt(gradient)), friction_angle, (warning,))

@@ -43,8 +43,9 @@ def section(
     elif plot:
         from pit3d.output.view.section_drawing import draw_section
         from pit3d.project.case import read_case
+        from pit3d.sections.case_model import settled
 
-        draw_section(read_case(case), result, plot)
+        draw_section(settled(read_case(case)), result, plot)
     if as_json:
         from pit3d.io.table import json_ready
 

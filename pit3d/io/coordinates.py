@@ -7,7 +7,7 @@ import numpy as np
 
 from pit3d.io.mesh import Mesh
 from pit3d.io.meshing.faces import IN_DEGREES, Faces
-from pit3d.io.source import METRES, Source
+from pit3d.io.source import METRES, Coordinates, Source
 from pit3d.runtime.arrays import Floats
 from pit3d.runtime.errors import InputError
 from pit3d.runtime.messages import Message
@@ -56,13 +56,19 @@ def converted(faces: Faces, source: Source, name: str) -> Faces:
                 rounding=rounding,
             )
         )
-    vertices = faces.vertices
-    if source.axes:
-        axes = re.findall("-?[xyz]", source.axes)
-        vertices = vertices[:, ["xyz".index(axis[-1]) for axis in axes]] * [-1 if "-" in axis else 1 for axis in axes]
-    if (plan, level) != ("m", "m") or source.offset:
-        vertices = vertices * (METRES[plan], METRES[plan], METRES[level]) + (source.offset or 0.0)
+    vertices = in_metres(faces.vertices, source, (plan, level))
     return replace(faces, vertices=vertices, warnings=(*faces.warnings, *warnings))
+
+
+def in_metres(points: Floats, given: Coordinates, units: tuple[str, str] | None = None) -> Floats:
+    """Points (n, 3) in metres east, north and up. `units` are those in plan and in level, if not the `given` ones."""
+    plan, level = units or (given.units or "m",) * 2
+    if given.axes:
+        axes = re.findall("-?[xyz]", given.axes)
+        points = points[:, ["xyz".index(axis[-1]) for axis in axes]] * [-1 if "-" in axis else 1 for axis in axes]
+    if (plan, level) != ("m", "m") or given.offset:
+        points = points * (METRES[plan], METRES[plan], METRES[level]) + (given.offset or 0.0)
+    return points
 
 
 def check_not_degrees(faces: Faces, source: Source) -> None:

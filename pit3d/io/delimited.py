@@ -75,8 +75,12 @@ def read_numbers(
     numeric: list[int],
     coded: Sequence[int] = (),
     codes: dict[str, int] | None = None,
+    are_sizes: bool = True,
 ) -> Floats:
-    """Three coordinates, then any sizes, then the number that any coded column's text gets in `codes`."""
+    """Three coordinates, then any sizes, then the number that any coded column's text gets in `codes`.
+
+    Unless they `are_sizes`, the values after the coordinates may be anything, NaN too.
+    """
     line, delimiter, _ = layout
     body = text.split("\n", line + 1)[-1] if text.count("\n") > line else ""
     empty = re.compile(rf"(?m)^[ \t{delimiter}\"]+$")
@@ -95,15 +99,18 @@ def read_numbers(
                 ndmin=2,
             )
     except ValueError:
-        raise InputError(_first_fault(path, body, layout, numeric, coded)) from None
+        raise InputError(_first_fault(path, body, layout, numeric, coded, are_sizes)) from None
     if not len(values):
         raise InputError(f"{path} has a header but no rows. Export it again.")
-    if not np.isfinite(values).all() or (values[:, 3 : len(numeric)] <= 0).any():
-        raise InputError(_first_fault(path, body, layout, numeric, coded))
+    checked = values if are_sizes else values[:, :3]
+    if not np.isfinite(checked).all() or (checked[:, 3 : len(numeric)] <= 0).any():
+        raise InputError(_first_fault(path, body, layout, numeric, coded, are_sizes))
     return values
 
 
-def _first_fault(path: Path, body: str, layout: Layout, numeric: list[int], coded: Sequence[int]) -> str:
+def _first_fault(
+    path: Path, body: str, layout: Layout, numeric: list[int], coded: Sequence[int], are_sizes: bool
+) -> str:
     for number, row in enumerate(body.split("\n"), layout.line + 2):
         fields = fields_of(row, layout.delimiter)
         if fields and len(fields) <= max(*numeric, *coded):
@@ -113,7 +120,8 @@ def _first_fault(path: Path, body: str, layout: Layout, numeric: list[int], code
                 value = float(fields[column]) if fields[column].isascii() else math.nan
             except ValueError:
                 value = math.nan
-            if not math.isfinite(value) or (place >= 3 and value <= 0):
-                wanted = "a size above 0" if place >= 3 else "a number"
+            is_size = are_sizes and place >= 3
+            if not math.isfinite(value) or (is_size and value <= 0):
+                wanted = "a size above 0" if is_size else "a number"
                 return f"{path}, line {number}: {layout.header[column]} is {fields[column]!r}, not {wanted}. Mend it."
     return f"{path}: its rows cannot be read as a table. Save it again as CSV."

@@ -19,7 +19,8 @@ from pit3d.project.loading import anchored, read_toml, with_materials
 from pit3d.results.warnings import layout_warnings
 from pit3d.runtime.errors import InputError
 from pit3d.sections.survey import Section, Survey
-from pit3d.site.model import Files, Site, load_ground, load_site
+from pit3d.site.files import Files
+from pit3d.site.model import Site, load_ground, load_site
 
 ROLES = {
     "surfaces.pit": "pit",
@@ -32,7 +33,9 @@ ROLES = {
     "geology.seams.*.file": "seam",
     "geology.faults.*.file": "fault",
     "water.surface": "water",
+    "water.aquifers.*.surface": "water",
     "scenarios.*.water.surface": "water",
+    "scenarios.*.water.aquifers.*.surface": "water",
 }
 
 

@@ -1,5 +1,6 @@
 """The project file, validated."""
 
+import re
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -7,11 +8,14 @@ from pydantic import Field
 from pit3d.io.schema import NotNegative, Number, Point, Positive, Schema
 from pit3d.io.source import Coordinates, Surface
 from pit3d.project.berms import Berms
-from pit3d.project.conditions import Earthquake, Load, Required, Scenario, Water
+from pit3d.project.conditions import Earthquake, Load, Required, Scenario
 from pit3d.project.geology import Geology, Outline
 from pit3d.project.materials import Material
+from pit3d.project.newmark import Newmark
 from pit3d.project.probability import BackAnalysis, Probability
 from pit3d.project.quantities import CIRCULAR_METHODS, Method
+from pit3d.project.support import Support
+from pit3d.project.water import Water
 from pit3d.project.weathering import Weathering
 
 
@@ -70,6 +74,7 @@ class Analysis(Schema):
     tension_cracks: bool = True
     least_depth: Positive = 1.0
     limit_angles: bool = True
+    remedies: bool = True  # whether the drawdown and the support that would mend each weak slide are found
     bodies: bool = True  # whether slides on structures are sought in three dimensions
     rock_mass_3d: bool = False  # whether weak slides through the rock mass are solved in three dimensions too
 
@@ -122,7 +127,9 @@ class Project(Schema):
     geology: Geology = Geology()
     water: Water = Water()
     loads: tuple[Load, ...] = ()
+    support: tuple[Support, ...] = ()
     earthquake: Earthquake = Earthquake()
+    newmark: Newmark | None = None
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     sections: Sections = Sections()
     analysis: Analysis = Analysis()
@@ -138,7 +145,9 @@ class Project(Schema):
     def model_post_init(self, _: object) -> None:
         faults = [
             f"{key} = {name!r} is not under [materials], which has {', '.join(self.materials)}"
-            for key, name in (self._materials_named() | {"geology.default": self.rock}).items()
+            for key, name in (
+                self._materials_named() | self._materials_in_water() | {"geology.default": self.rock}
+            ).items()
             if name not in self.materials
         ] + [
             f"scenarios.{scenario}.loads names {name!r}, which is not the name of one of [[loads]]"
@@ -161,6 +170,28 @@ class Project(Schema):
             if dump.contact:
                 named[f"surfaces.dumps[{i}].contact.material"] = dump.contact.material
         return named
+
+    @property
+    def waters(self) -> dict[str, Water]:
+        """Its own and its scenarios', by their keys."""
+        own = {f"scenarios.{name}.water": scenario.water for name, scenario in self.scenarios.items() if scenario.water}
+        return {"water": self.water} | own
+
+    def _materials_in_water(self) -> dict[str, str]:
+        return {
+            f"{table}.{key}": name for table, own in self.waters.items() for key, name in own.materials_named.items()
+        }
+
+    @property
+    def aquifer_materials(self) -> set[str]:
+        return {name for water in self.waters.values() for aquifer in water.aquifers for name in aquifer.materials}
+
+    @property
+    def bulk_materials(self) -> list[str]:
+        """Those that the ground and the dumps are made of, apart from seams, faults, contacts and damaged zones."""
+        named = self._materials_named().items()
+        bulk = {name for key, name in named if not re.search(r"seams|faults|contact|blast|weathering", key)}
+        return [name for name in self.materials if name in bulk or name == self.rock or self.geology.blocks]
 
     @property
     def is_jointed(self) -> bool:

@@ -1,37 +1,19 @@
-"""The tables that a scenario may vary: water, loads, the earthquake and the required factors."""
+"""Loads, the earthquake and the required factors; and the scenarios that vary them, and the water."""
 
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from pit3d.io.schema import NotNegative, Number, Point, Positive, Schema, Share
-from pit3d.io.source import Surface
+from pit3d.io.schema import Number, Point, Positive, Schema, Share
 from pit3d.project.geology import Outline
-from pit3d.project.materials import GroundClass, Ru
+from pit3d.project.materials import GroundClass
 from pit3d.project.quantities import Bearing, Force, Stress
+from pit3d.project.water import Drain, Water
 
 Factor = Annotated[Number, Field(ge=1, le=10)]
 Stage = Literal["design", "operating", "final", "critical", "unmanned"]
 Value = TypeVar("Value")
 Removable = Annotated[Value, BeforeValidator(lambda value: {} if value is False else value)]  # false is an empty table
-
-
-class Water(Schema):
-    surface: Surface | None = None
-    level: Number | None = None
-    depth: NotNegative | None = None
-    ru: Ru | None = None
-    beyond: Literal["level"] | None = None  # where the surface ends; unset, it must cover the pit
-    lake: Number | None = None
-    crack_fill: Share = 0.0
-
-    def model_post_init(self, _: object) -> None:
-        if any(value is not None for value in (self.surface, self.level, self.depth, self.ru)):
-            self.one_of("surface", "level", "depth", "ru")
-
-    @property
-    def has_table(self) -> bool:
-        return any(value is not None for value in (self.surface, self.level, self.depth))
 
 
 class Load(Schema):
@@ -86,6 +68,7 @@ class Required(Schema):
     overall: Factor | None = None
     dump: Factor | None = None
     seismic: Factor | None = None
+    uplift: Factor = 1.3
 
 
 class Scenario(Schema):
@@ -94,4 +77,6 @@ class Scenario(Schema):
     water: Removable[Water] | None = None
     earthquake: Removable[Earthquake] | None = None
     loads: Annotated[tuple[str, ...], BeforeValidator(lambda value: () if value is False else value)] | None = None
+    drains: tuple[Drain, ...] = ()  # besides those of its water
+    support: bool = True
     required: Required = Required()

@@ -125,6 +125,8 @@ class Material(Schema):
     envelope: Annotated[tuple[tuple[Stress, Stress], ...], Field(min_length=2)] | None = None
     joints: tuple[JointSet, ...] = ()
     ru: Ru | None = None
+    conductivity: Annotated[Positive, Field(le=1)] | None = None  # m/s, level
+    anisotropy: Annotated[Number, Field(ge=1e-3, le=1e3)] = 1.0  # that over the upright one
     ground: GroundClass | None = None  # which required factors apply; unset, those of required.ground
 
     def model_post_init(self, _: object) -> None:

@@ -7,6 +7,7 @@ from importlib import metadata
 import numpy as np
 
 from pit3d.analysis.bodies.rounds import Bodies
+from pit3d.analysis.extension import SiteFindings
 from pit3d.analysis.extensions import extensions
 from pit3d.analysis.paint import painted_cells
 from pit3d.analysis.prepare import Prepared
@@ -21,13 +22,16 @@ from pit3d.runtime.messages import by_text
 def assemble(prepared: Prepared, solved: Sequence[Solved], bodies: Bodies, failed_places: int) -> Results:
     """Make the tables, paint the ground, and say what was assumed. `failed_places` could not be probed."""
     site, survey, analyses = prepared.site, prepared.survey, [own.analysis for own in solved]
-    tables = (
-        build_tables(site, survey, analyses, [own.limits for own in solved], prepared.outlines, bodies)
-        | prepared.tables
-    )
+    found = SiteFindings(analyses)
+    for extension in extensions():
+        own = extension.on_site(site, survey, found.analyses)
+        found = SiteFindings(own.analyses, {**found.tables, **own.tables}, {**found.cells, **own.cells})
+    analyses, limits = list(found.analyses), [each.limits for each in solved]
+    tables = build_tables(site, survey, analyses, limits, prepared.outlines, bodies, found.tables) | prepared.tables
     cells, views = painted_cells(
         survey, analyses, bodies.footprints, tables["slides"], [scenario.name for scenario in site.scenarios]
     )
+    cells |= found.cells
     for extension in extensions():
         cells |= extension.cell_arrays(site, survey, tables, cells)
     wall_areas = survey.cells.areas * survey.is_wall

@@ -90,11 +90,17 @@ def _bodies(project: Project) -> Message:
 def _conditions(site: Site, conditions: Conditions) -> Message:
     """A scenario's water, loads, earthquake and age."""
     water, earthquake = conditions.water, conditions.earthquake
+    table = water.surface or water.piezometers
     own_ru = not conditions.drained and any(material.ru for material in site.project.materials.values())
     wet = {
-        Message("water table {file}", file=water.surface and water.surface.name): water.surface,
+        Message("water table {file}", file=table and table.name): table,
         Message("water table at {level}", level=water.level): water.level is not None,
         Message("water {depth} m below the ground", depth=water.depth): water.depth is not None,
+        Message("drawn down by seepage"): water.seepage,
+        Message("pore pressures from {file}", file=water.grid and water.grid.file.name): water.grid,
+        Message("{count} aquifer(s)", count=len(water.aquifers)): water.aquifers,
+        Message("{count} drain(s)", count=len(water.drains)): water.drains,
+        Message("all lowered by {metres:g} m", metres=water.lowered): water.lowered,
         f"ru {water.ru}": water.ru,
         Message("the materials' own ru"): own_ru,
         Message("a lake at {level}", level=water.lake): water.lake is not None,
@@ -102,6 +108,8 @@ def _conditions(site: Site, conditions: Conditions) -> Message:
     }
     parts = [words for words, given in wet.items() if given] or [Message("dry")]
     parts.append(Message("{count} load(s)", count=len(conditions.loads)) if conditions.loads else Message("unloaded"))
+    if conditions.support:
+        parts.append(Message("{count} area(s) of anchors", count=len(conditions.support)))
     if earthquake.intensity and earthquake.approach == "force":
         parts.append(Message("an earthquake of intensity {intensity}, as a force", intensity=earthquake.intensity))
     elif earthquake.intensity:

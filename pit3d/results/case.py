@@ -8,6 +8,7 @@ import numpy as np
 
 from pit3d.io.table import Record, Table, record, run_of, where
 from pit3d.project import Analysis
+from pit3d.results.pressures import case_heads, case_support
 from pit3d.results.store import Results
 from pit3d.runtime.arrays import Floats
 from pit3d.runtime.errors import InputError
@@ -47,7 +48,8 @@ def slide_case(results: Results, slide: Record) -> dict[str, Any]:
     names, used = materials["name"].tolist(), sorted({material for material, _, _ in chains})
     analysis = Analysis.model_validate(results.settings["analysis"])
     points = run_of(tables["slip_points"], "slide", slide["slide"])
-    loaded = columns["surcharge"] > 0
+    loaded, place = columns["surcharge"] > 0, (tables, slide["section"], slide["scenario"])
+    further = {"heads": case_heads(*place, {m: names[m] for m in used}), "support": case_support(*place)}
     return {
         "id": f"section {slide['section']}, {slide['scale']}, scenario {slide['scenario']}",
         "source": f"x runs from {wall['toe_x']:.2f}, {wall['toe_y']:.2f} towards azimuth {wall['azimuth']:.2f}",
@@ -57,6 +59,7 @@ def slide_case(results: Results, slide: Record) -> dict[str, Any]:
         "planes": [names[m] for m in used if materials["plane"][m]],
         "regions": [{"material": names[m], "polygon": top + bottom[::-1]} for m, top, bottom in chains],
         "water": water_line(columns, base),
+        **{key: value for key, value in further.items() if value},
         "seismic_kh": slide["kh"],
         "loads": [
             {"x": [start, end], "pressure": pressure}

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
+from pit3d.analysis.criteria.mechanism import UPLIFT
 from pit3d.io.table import Record, Table, from_records, record, records, run_of, take, where
 from pit3d.results.plan import COMPASS, SAME_WALL, Plan, clockwise_from, compass_point
 from pit3d.runtime.arrays import Floats, Ints
@@ -14,7 +15,7 @@ from pit3d.search.scales import SCALES
 from pit3d.sections.walls import HIGHEST_LONE_BENCH
 from pit3d.solvers.model import GRAVITY
 
-WALL, BENCH, CHIP, UNSOLVED = range(4)  # slides are merged only with their own kind, at first
+WALL, BENCH, CHIP, UNSOLVED, LIFTED = range(5)  # slides are merged only with their own kind, at first
 JOINS = {BENCH: (WALL,), CHIP: (WALL, BENCH)}  # then a group of the first kind joins one that most of it lies on
 OF_WORST = ("status", "required", "margin", "scale", "mechanism", "follows", "scenario", "section", "slide")
 LIMITS = ("angle", "overall_limit", "interramp_limit", "delta_alpha", "step_back", "extra_tonnes")
@@ -62,7 +63,11 @@ def _groups(slides: Table, plan: Plan) -> list[Ints]:
         return []
     own = take(slides, chosen)
     is_bench = (own["scale"] == "bench") | (plan.sections["height"][own["section"] - 1] <= HIGHEST_LONE_BENCH)
-    kinds = np.select([own["status"] == "unsolved", own["chip"], is_bench], [UNSOLVED, CHIP, BENCH], WALL)
+    kinds = np.select(
+        [own["method"] == UPLIFT, own["status"] == "unsolved", own["chip"], is_bench],
+        [LIFTED, UNSOLVED, CHIP, BENCH],
+        WALL,
+    )
     a, b = plan.neighbours(own["section"] - 1, plan.lines(own["section"] - 1, own["start"], own["end"]))
     bottom = own["slide_bottom"] - np.where(own["method"] == "key_blocks", HIGHEST_LONE_BENCH, 2)  # of a whole face
     level = ~(bottom[a] > own["slide_top"][b]) & ~(bottom[b] > own["slide_top"][a])
@@ -70,7 +75,7 @@ def _groups(slides: Table, plan: Plan) -> list[Ints]:
     cuts = np.flatnonzero(own["body"])
     _, firsts, bodies = np.unique(own["body"][cuts], return_index=True, return_inverse=True)
     a, b = np.r_[a, cuts], np.r_[b, cuts[firsts][bodies]]  # a body lies in one sector
-    alike = (kinds[a] == kinds[b]) | ((own["body"][a] == own["body"][b]) & (own["body"][a] > 0))
+    alike = (kinds[a] == kinds[b]) & (kinds[a] != LIFTED) | ((own["body"][a] == own["body"][b]) & (own["body"][a] > 0))
     links = coo_matrix((np.ones(alike.sum()), (a[alike], b[alike])), (len(chosen),) * 2)
     labels = connected_components(links, directed=False)[1]
     for kind, hosts in JOINS.items():

@@ -31,7 +31,7 @@ def _are_chips(rows: Table) -> np.ndarray:
 def failing_overall(results: Results) -> int:
     """The number of sections on which the whole wall is weak."""
     rows = results.tables["rows"]
-    is_whole = (rows["scale"] == "overall") & ~_are_chips(rows)
+    is_whole = (rows["scale"] == "overall") & ~_are_chips(rows) & (rows["method"] != "uplift")
     return int(np.count_nonzero(is_whole & (rows["status"] == "weak")))
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -19,6 +19,7 @@ from pit3d.io.table import Table, from_records
 from pit3d.project.quantities import METHODS
 from pit3d.results.bodies import body_tables
 from pit3d.results.danger_zones import danger_zones
+from pit3d.results.pressures import pressure_tables
 from pit3d.results.sectors import draped_outlines, find_reserves, find_sectors
 from pit3d.runtime.arrays import Floats
 from pit3d.search.scales import SCALES
@@ -26,7 +27,7 @@ from pit3d.sections.profile import Line
 from pit3d.sections.survey import Survey
 from pit3d.site.index import sample
 from pit3d.site.model import Site
-from pit3d.solvers.model import FAR_BELOW
+from pit3d.solvers.heads import FAR_BELOW
 from pit3d.solvers.slices.methods import NAMES
 from pit3d.solvers.slices.table import SLICE, SLICE_UNITS
 
@@ -42,14 +43,15 @@ _BY_UNIT = {
     "toe_distance crest_distance centre_distance centre_z arc_radius berm_width tops prism_width "
     "start end base_start base_end ground_start ground_end water_start water_end exit_from exit_to entry_to "
     "least_span most_span least_depth strength_height spacing setback step_back x y z_min z_max bench_height "
-    "chip_height base du dz displacement limit_height danger_zone x_end y_end z_end",
+    "chip_height base du dz displacement limit_height danger_zone x_end y_end z_end bottom value bond_length",
     "degree": "azimuth wall_azimuth angle delta_alpha obliquity overall_limit interramp_limit face_angle overall_angle "
     "curved_limit interramp_angle design_angle body_limit direction plunge",
     "m3": "volume",
     "t": "tonnes extra_tonnes",
     "t/m": "tonnes_per_metre",
     "kPa": "surcharge",
-    "kN/m": "prism_weight",
+    "kN/m": "prism_weight tendon plate",
+    "kN/m2": "pull_out",
     "1": "difference plastic_strain factor n n_3d n_curved n_avg_w required margin uncapped_ratio kh critical_kh "
     "n_bench n_interramp n_overall " + " ".join(f"n_{m}" for m in METHODS),
 }
@@ -64,8 +66,12 @@ def build_tables(
     limits: Sequence[LimitAngles],
     outlines: dict[tuple[str, str], list[Parallel]],
     bodies: Bodies,
+    found: Mapping[str, Table],
 ) -> dict[str, Table]:
-    """Sections and slides are numbered from 1. A `distance` runs along a section's azimuth from its wall's toe."""
+    """Sections and slides are numbered from 1. A `distance` runs along a section's azimuth from its wall's toe.
+
+    `found` are the tables that extensions have made already.
+    """
     numbered = list(enumerate(analyses, 1))
     limits = [
         own.squared(survey.obliquity(analysis.section)) if analysis.section.placement == "probe" else own
@@ -132,6 +138,8 @@ def build_tables(
         ),
         "inputs": from_records(asdict(file) for file in site.inputs),
         **in_3d,
+        **pressure_tables(analyses),
+        **found,
     }
     sectors, slides["sector"] = find_sectors(tables)
     tables["rows"]["sector"] = slides["sector"][tables["rows"]["slide"] - 1]

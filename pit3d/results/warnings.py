@@ -15,7 +15,7 @@ from pit3d.runtime.messages import Message, listing
 from pit3d.sections.survey import Section, Survey
 from pit3d.site.index import FIRST_DUMP, PIT
 from pit3d.site.model import Site
-from pit3d.site.scenarios import Patch
+from pit3d.site.patches import Patch
 from pit3d.site.structures import find_structures
 from pit3d.solvers.strength import STRIKE_LIMIT, apparent_dip
 
@@ -66,7 +66,7 @@ def _unused(site: Site, analyses: Sequence[SectionAnalysis]) -> list[str]:
                 )
             )
     for conditions in site.scenarios:
-        given = conditions.table or conditions.water.level is not None
+        given = conditions.groundwater.table is not None or conditions.groundwater.grid
         columns = [interior.columns for name, interior in interiors if name == conditions.name]
         if given and all(c["water"].max() < c["ground"].min() - 0.5 * np.ptp(c["ground"]) for c in columns):
             found.append(
@@ -120,7 +120,7 @@ def _overridden_water(site: Site) -> list[str]:
     own_ru = [name for name, material in site.project.materials.items() if material.ru is not None]
     for conditions in site.scenarios:
         water = conditions.water
-        if own_ru and water.has_table:
+        if own_ru and water.has_table and not water.seepage:
             found.append(
                 Message(
                     "The water table does not act in {materials}: a material's own ru takes its place.",
@@ -128,7 +128,8 @@ def _overridden_water(site: Site) -> list[str]:
                 )
             )
         lost = {
-            "pore pressure": (given.has_table or given.ru) and not water.has_table and water.ru is None,
+            "pore pressure": (given.has_heads or given.ru) and not water.has_heads and water.ru is None,
+            "aquifers": given.aquifers and water.has_heads and not (water.aquifers or water.grid),
             "lake": given.lake is not None and water.lake is None,
             "water in cracks": given.crack_fill and "crack_fill" not in water.model_fields_set,
         }

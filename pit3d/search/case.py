@@ -90,7 +90,16 @@ class CaseSearch:
 
 def _is_bare(case: Case) -> bool:
     """Whether a case is one dry material, with nothing on it but its weight."""
-    return not (len(case.regions) > 1 or case.water or case.loads or case.seismic_kh or case.tension_crack)
+    return not (
+        len(case.regions) > 1
+        or case.water
+        or case.heads
+        or case.seepage
+        or case.support
+        or case.loads
+        or case.seismic_kh
+        or case.tension_crack
+    )
 
 
 def _is_plain(case: Case, model: Model) -> bool:

@@ -14,6 +14,7 @@ from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
 from pit3d.solvers.ellipsoids.search import COARSER, Start
 from pit3d.solvers.ellipsoids.terrain import JointPlane, build_terrain
+from pit3d.solvers.heads import side_by_side
 from pit3d.solvers.model import Model, column_at, deepest_crack
 from pit3d.solvers.strength import apparent_dip
 from pit3d.solvers.terrain import Terrain
@@ -52,10 +53,11 @@ def terrain_about(
     for j, profile in enumerate(profiles):
         if profile:
             whole = profile.between(x[0] - step, x[-1] + step)
-            interior = cut_interior(site, whole, conditions, whole.x[whole.z.argmin()])
-            sections[j] = interior.columns, interior.layers
+            sections[j] = cut_interior(site, whole, conditions, whole.x[whole.z.argmin()])
     every = [sections[min(sections, key=lambda own: abs(own - j))] for j in range(len(y))]
-    return build_terrain(x, y, every, model, joint_planes(materials, line.azimuth))
+    stacks = [(own.columns, own.layers) for own in every]
+    terrain = build_terrain(x, y, stacks, model, joint_planes(materials, line.azimuth))
+    return terrain._replace(heads=side_by_side([own.heads for own in every], x[::COARSER], y))
 
 
 def joint_planes(materials: Sequence[Material], azimuth: float) -> list[JointPlane]:

@@ -23,7 +23,7 @@ from pit3d.sections.walls import Face, Wall
 from pit3d.site.index import PIT
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
-from pit3d.solvers.model import FAR_BELOW, NO_BASE, Model
+from pit3d.solvers.heads import FAR_BELOW
 from pit3d.solvers.tracks import find_tracks
 
 SCALES = ("bench", "interramp", "overall")
@@ -228,15 +228,11 @@ class WallProblem:
             levels = np.interp(ends, self.columns["distance"], self.columns["ground"])
             lowest = levels[0] - UNDER_BENCH * height if scale == "bench" else -math.inf
             highest = levels[1] + windows["most_span"].max()
-            tracks = find_tracks(self.columns, layers, strengths)
+            tracks = find_tracks(self.columns, layers, strengths, self.interior.heads)
             tracks = tracks[(tracks > lowest).any(axis=1) & (tracks < highest).any(axis=1)]
             layered = bool(((layers["base"] > max(lowest, FAR_BELOW)) & (layers["base"] < highest)).any())
-        model = Model(
-            self.columns,
-            layers,
-            strengths,
-            tracks,
-            NO_BASE,
+        model = self.interior.model(strengths)._replace(
+            tracks=tracks,
             kh=float(seismic_coefficient(conditions.earthquake, kind, scale)),
             crack_fill=float(conditions.water.crack_fill),
             crack_factor=float(required) if analysis.tension_cracks else 0.0,

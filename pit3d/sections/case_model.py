@@ -3,12 +3,17 @@
 import itertools
 
 import numpy as np
+import shapely
 
 from pit3d.project.case import Case
-from pit3d.runtime.arrays import Floats
+from pit3d.runtime.arrays import Floats, Records
 from pit3d.runtime.errors import InputError
-from pit3d.solvers.model import COLUMN, FAR_BELOW, LAYER, STEP_WIDTH, Model
-from pit3d.solvers.segments import simplify
+from pit3d.sections.anchors import anchor_row
+from pit3d.sections.case_water import case_heads, with_seepage
+from pit3d.solvers.anchors import ANCHOR
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import COLUMN, LAYER, STEP_WIDTH, Model
+from pit3d.solvers.segments import simplify, zeros
 from pit3d.solvers.strength import strengths
 from pit3d.solvers.tracks import CLEARANCE, find_tracks
 
@@ -19,6 +24,8 @@ Band = tuple[float, float, float, int]  # top, base and gradient of the base at 
 
 def case_model(case: Case, sign: int) -> Model:
     """The case with every x multiplied by `sign`: 1 for slides that move to the left, -1 for the others."""
+    if case.seepage:
+        return case_model(settled(case), sign)
     ground = _left_to_right(np.array(case.ground) * (sign, 1), "ground")
     water = _left_to_right(np.array(case.water) * (sign, 1), "water") if case.water else None
     names = list(case.materials)
@@ -54,18 +61,42 @@ def case_model(case: Case, sign: int) -> Model:
     crack, base_line = case.tension_crack, _base_line(np.array(floor), case.base)
     materials = [material.at_scale(float(np.ptp(ground[:, 1])), is_bench=False) for material in case.materials.values()]
     table = strengths(materials, 90.0 * sign, [i for i, name in enumerate(names) if name in case.planes])
+    heads = case_heads(case, sign, columns["x"][[0, -1]])
+    on_base = np.minimum(np.interp(x, *base_line.T) + CLEARANCE, columns["ground"])
+    rows = [
+        anchor_row(
+            own, (sign * own.head[0], own.head[1]), (sign * (own.end[0] - own.head[0]), own.end[1] - own.head[1])
+        )
+        for own in case.support
+    ]
     return Model(
         columns,
         layers,
         table,
-        np.vstack(
-            [find_tracks(columns, layers, table), np.minimum(np.interp(x, *base_line.T) + CLEARANCE, columns["ground"])]
-        ),
+        np.vstack([find_tracks(columns, layers, table, heads), on_base]),
         base_line,
         kh=float(case.seismic_kh),
         crack_zone=float(crack.depth) if crack else 0.0,
         crack_fill=float(crack.water_fill) if crack else 0.0,
+        heads=heads,
+        anchors=_on_ground(np.array(rows, ANCHOR), ground),
     )
+
+
+def settled(case: Case) -> Case:
+    """The case with any seepage solved."""
+    return with_seepage(case, case_model(case.model_copy(update={"seepage": None}), 1)) if case.seepage else case
+
+
+def _on_ground(anchors: Records, ground: Floats) -> Records:
+    """The anchors, unless one is in the air."""
+    heads = shapely.points(np.column_stack([anchors["x"], anchors["z"]]))
+    is_off = shapely.distance(heads, shapely.linestrings(ground)) > 0.02 * np.ptp(ground[:, 1])
+    ends = (anchors[axis] + anchors["length"] * anchors[f"u{axis}"] for axis in "xz")
+    is_off |= np.interp(next(ends), *ground.T) < next(ends)
+    for number in np.flatnonzero(is_off):
+        raise InputError(f"support[{number + 1}] must have its head on the ground line, and its end beneath that")
+    return anchors
 
 
 def _left_to_right(points: Floats, name: str) -> Floats:
@@ -89,14 +120,8 @@ def _column_edges(ground: Floats, water: Floats | None, corners: Floats, load_en
         raise InputError("the regions do not lie under the ground line. Give both in the same coordinates")
     x = np.unique(np.r_[ground[:, 0], corners, load_ends, [] if water is None else water[:, 0]].clip(start, end))
     if water is not None:
-        x = np.union1d(x, _zeros(x, np.interp(x, *water.T) - np.interp(x, *ground.T)))
+        x = np.union1d(x, zeros(x, np.interp(x, *water.T) - np.interp(x, *ground.T)))
     return x[np.r_[True, np.diff(x) > STEP_WIDTH / 100]]
-
-
-def _zeros(x: Floats, values: Floats) -> Floats:
-    """Where a polyline crosses zero between its points."""
-    i = np.flatnonzero(values[:-1] * values[1:] < 0)
-    return x[i] + (x[i + 1] - x[i]) * values[i] / (values[i] - values[i + 1])
 
 
 def _bands_at(polygons: list[tuple[Floats, int]], x: float) -> list[Band]:
@@ -126,6 +151,6 @@ def _base_line(floor: Floats, level: float | None) -> Floats:
     floor[1::2, 0] -= STEP_WIDTH / 1000  # each column gave both its ends, which differ at a step
     x, z = floor.T
     if level is not None:
-        x = np.union1d(x, _zeros(x, z - level))
+        x = np.union1d(x, zeros(x, z - level))
         z = np.maximum(np.interp(x, *floor.T), level)
     return np.column_stack([x, z])[simplify(x.copy(), z[:, None].copy(), STEP_WIDTH / 100)]

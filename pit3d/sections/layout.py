@@ -19,7 +19,7 @@ from pit3d.sections.standing import chip_heights, with_standing, without_false_b
 from pit3d.sections.survey import SQUARE, Section, Survey
 from pit3d.site.index import PIT
 from pit3d.site.model import Site
-from pit3d.site.scenarios import Patch
+from pit3d.site.patches import Patch
 
 FAN_REACH = 60.0  # degrees; a face that a fan cuts more obliquely than this gets a section of its own
 FEWEST_RAYS = 16

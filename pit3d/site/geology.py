@@ -203,7 +203,8 @@ class _Builder:
                 return host
             name = f"{blast.material} in {self.palette.names[host]}"
             weathers = self.project.weathering and self.palette.names[host] in self.project.weathering.materials
-            keeps_host = weathers or self.palette.lends_ru(host, own)
+            is_aquifer = set(self.palette.parts(host)) & self.project.aquifer_materials
+            keeps_host = weathers or is_aquifer or self.palette.lends_ru(host, own)
             return self._derive(name, Recipe(host, "replaced", 1.0, own)) if keeps_host else own
 
         if blast.material:

@@ -1,34 +1,23 @@
 """The site that a project describes, loaded."""
 
-import hashlib
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
-from pit3d.io.mesh import Mesh
-from pit3d.io.source import Coordinates, Source
-from pit3d.io.surfaces import read_surface
+from pit3d.io.accelerogram import read_record
 from pit3d.project import Project
 from pit3d.project.case import read_case
 from pit3d.runtime.arrays import Floats
+from pit3d.site.files import Files, InputFile
 from pit3d.site.geology import Each, Geology, build_geology
 from pit3d.site.ground import Ground, build_ground
+from pit3d.site.groundwater import WaterLoader
 from pit3d.site.levels import Levels
 from pit3d.site.scenarios import Area, Conditions, Footprint, build_scenarios
 from pit3d.site.sheets import Sheet
 from pit3d.site.structures import Structure, find_structures
-
-
-@dataclass(frozen=True)
-class InputFile:
-    role: str
-    path: str
-    sha256: str
-    count: int  # of triangles or blocks
-    repairs: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +29,7 @@ class Site:
     inputs: tuple[InputFile, ...]
     warnings: tuple[str, ...]  # about its files
     is_shell: bool  # the pit is an optimiser's, and has no benches
+    readings: tuple[str, ...] = ()  # what the columns of its tables were taken for
 
     def scenario(self, name: str) -> Conditions:
         return next(conditions for conditions in self.scenarios if conditions.name == name)
@@ -68,8 +58,8 @@ class Site:
     @property
     def sheets(self) -> list[Sheet]:
         """Contacts and water tables."""
-        sheets = (*self.geology.sheets.values(), *(conditions.table for conditions in self.scenarios))
-        return list({id(sheet): sheet for sheet in sheets if sheet}.values())
+        sheets = (*self.geology.sheets.values(), *(sheet for own in self.scenarios for sheet in own.groundwater.sheets))
+        return list({id(sheet): sheet for sheet in sheets}.values())
 
     @property
     def loads(self) -> list[Footprint]:
@@ -80,29 +70,6 @@ class Site:
     def areas(self) -> list[Area]:
         """The areas of every scenario that are at a stage of their own."""
         return list({area.outline.tobytes(): area for own in self.scenarios for area in own.areas}.values())
-
-
-class Files:
-    """Reads each of a project's surfaces once, and keeps a record of them."""
-
-    def __init__(self, defaults: Coordinates) -> None:
-        self.defaults = defaults.model_dump(exclude_none=True)
-        self.inputs: list[InputFile] = []
-        self.meshes: dict[tuple[str, Source], Mesh] = {}
-
-    def record(self, role: str, path: Path, count: int, repairs: str = "") -> None:
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        self.inputs.append(InputFile(role, str(path.resolve()), digest, count, repairs))
-
-    def read(self, role: str, source: Source) -> Mesh:
-        if (role, source) not in self.meshes:
-            unset = {key: value for key, value in self.defaults.items() if getattr(source, key) is None}
-            mesh = self.meshes[role, source] = read_surface(source.model_copy(update=unset), role)
-            self.record(role, mesh.files[0], len(mesh.triangles), mesh.repaired)
-            for path in mesh.files[1:]:
-                self.record(role, path, 0)
-        return self.meshes[role, source]
 
 
 def load_ground(project: Project, files: Files) -> Ground:
@@ -119,10 +86,8 @@ def load_site(
 ) -> Site:
     files = files or Files(project.files)
     ground = ground or load_ground(project, files)
-    geology, scenarios = (
-        build_geology(project, ground, files.read, each),
-        build_scenarios(project, ground, files.read, each),
-    )
+    geology = build_geology(project, ground, files.read, each)
+    scenarios = build_scenarios(WaterLoader(project, ground, geology.palette, files), each)
     if geology.blocks and project.geology.blocks:
         files.record("blocks", project.geology.blocks.file, geology.blocks[1].count)
     sets = (joints.measurements for material in project.materials.values() for joints in material.joints)
@@ -132,8 +97,11 @@ def load_site(
         with each():
             read_case(path)
             files.record("failure", path, 0)
-    warnings = [warning for mesh in files.meshes.values() for warning in mesh.warnings]
+    if project.newmark and project.newmark.record:
+        with each():
+            read_record(project.newmark.record, project.newmark.unit)
+            files.record("earthquake", project.newmark.record, 0)
+    warnings = [warning for mesh in files.meshes.values() for warning in mesh.warnings] + files.warnings
     is_shell = bool(project.surfaces.pit and files.read("pit", project.surfaces.pit).made_from == "steps")
-    return Site(
-        project, ground, geology, scenarios, tuple(files.inputs), (*dict.fromkeys(warnings), *ground.warnings), is_shell
-    )
+    said = (*dict.fromkeys(warnings), *ground.warnings)
+    return Site(project, ground, geology, scenarios, tuple(files.inputs), said, is_shell, tuple(files.readings))

@@ -45,6 +45,17 @@ class Palette:
                 found += [recipe.host, recipe.other] if recipe.other >= 0 else [recipe.host]
         return [self.names[number] for number in sorted(set(found)) if number < len(self._named)]
 
+    def parts(self, number: int) -> list[str]:
+        """The project's materials whose water a material shares; first the one that it is mostly made of.
+
+        Ground that has only been blasted or weathered keeps its host's.
+        """
+        if number < len(self._named):
+            return [self.names[number]]
+        recipe = self._recipes[number - len(self._named)]
+        own, other = self.parts(recipe.host), self.parts(recipe.other) if recipe.other >= 0 else []
+        return other + own if recipe.change == "plane" and recipe.value >= 0.5 else own + other
+
     @functools.cached_property
     def classes(self) -> list[GroundClass | None]:
         """Each material's class of ground, where the project names one. A mixture has that of its greater part."""

@@ -124,7 +124,7 @@ class Structure:
 def find_structures(project: Project, ground: Ground, geology: Geology) -> tuple[Structure, ...]:
     return (
         *_seams(geology),
-        *_weak_bodies(ground, geology),
+        *_weak_bodies(ground, geology, project.aquifer_materials),
         *_contacts(project, ground, geology),
         *_joint_sets(geology),
     )
@@ -153,8 +153,8 @@ def _midway(underside: Structure, corners: Floats) -> Structure:
     return replace(underside, relief=_carried_on((bottom + top) / 2), index=None, thickness=thickness)
 
 
-def _weak_bodies(ground: Ground, geology: Geology) -> Iterator[Structure]:
-    """The underside of each layer, domain and solid, where that rests on stronger ground."""
+def _weak_bodies(ground: Ground, geology: Geology, aquifers: set[str]) -> Iterator[Structure]:
+    """The underside of each layer, domain and solid, where that rests on stronger ground or one of `aquifers`."""
     palette, points = geology.palette, ground.index.corners.reshape(-1, 3)
     bounds, solids = np.array([points.min(axis=0), points.max(axis=0)]), geology.solids
     undersides = {body: sheet.index.corners for body, sheet in geology.sheets.items()}
@@ -163,9 +163,14 @@ def _weak_bodies(ground: Ground, geology: Geology) -> Iterator[Structure]:
         undersides[body] = np.array([(*corner, level) for corner in square])[[(0, 1, 2), (0, 2, 3)]]
     for body in set(solids.surface.tolist()) - geology.planes if solids else ():
         undersides[body] = solids.corners[solids.surface == body] if solids else points[:0]
+
+    def caps(upper: int, lower: int) -> bool:
+        """Whether one material may confine the other, so that the pressure is high at their contact."""
+        return palette.parts(lower)[0] in aquifers and palette.parts(upper)[0] not in aquifers
+
     for body, corners in sorted(undersides.items()):
         own, numbers = int(geology.changes[body, geology.default]), range(len(palette.names))
-        stronger = [other for other in numbers if palette.is_weaker(own, other)]
+        stronger = [other for other in numbers if palette.is_weaker(own, other) or caps(own, other)]
         if not stronger or corners[..., 2].min() <= -NO_LIMIT:
             continue
         is_fill = np.isin(numbers, list(geology.dump_materials - {own}))

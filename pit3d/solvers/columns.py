@@ -6,7 +6,8 @@ import numpy as np
 
 from pit3d.runtime.arrays import Flags, Floats, Ints, Records
 from pit3d.runtime.compiled import allocating_kernel, inner_kernel
-from pit3d.solvers.model import COLUMN, FAR_BELOW, LAYER
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import COLUMN, LAYER
 from pit3d.solvers.segments import break_at, find_breaks, level_at
 
 # What a segment is, where it is not the boundary of a body. A LOAD's levels are its pressure.

@@ -11,10 +11,11 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats, Records
 from pit3d.runtime.compiled import inner_kernel, kernel
+from pit3d.solvers.anchors import NO_ANCHORS
+from pit3d.solvers.heads import NO_HEADS, WATER_UNIT_WEIGHT, Heads
 from pit3d.solvers.strength import Strengths, tangent
 
-GRAVITY = WATER_UNIT_WEIGHT = 9.81  # kN per tonne, and so per m³ of water
-FAR_BELOW = -1e12  # the level of a boundary that is not there
+GRAVITY = 9.81  # kN per tonne
 NO_BASE = np.empty((0, 2))
 STEP_WIDTH = 1e-4  # m; a vertical step in the ground becomes a column this wide
 
@@ -37,6 +38,8 @@ class Model(NamedTuple):
     crack_zone: float = 0.0  # a surface that gets this deep ends in a crack of this depth
     crack_fill: float = 0.0  # the share of a crack's depth that holds water
     crack_factor: float = 0.0  # if positive, cracks down to H90 are tried, with strengths divided by this
+    heads: Heads = NO_HEADS
+    anchors: Records = NO_ANCHORS  # ANCHOR
 
 
 class Arc(NamedTuple):

@@ -77,3 +77,9 @@ def simplify(x: Floats, levels: Floats, tolerance: float) -> Flags:
         else:
             keep[worst] = True
     return keep
+
+
+def zeros(x: Floats, values: Floats) -> Floats:
+    """Where a polyline crosses zero between its points."""
+    i = np.flatnonzero(values[:-1] * values[1:] < 0)
+    return x[i] + (x[i + 1] - x[i]) * values[i] / (values[i] - values[i + 1])

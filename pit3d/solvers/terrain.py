@@ -1,14 +1,19 @@
 """The ground, geology and water about a slide, on a grid of columns. It is sampled from parallel sections."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints, Records
-from pit3d.solvers.model import FAR_BELOW
+from pit3d.runtime.compiled import inner_kernel
+from pit3d.solvers.anchors import NO_ANCHORS
+from pit3d.solvers.heads import FAR_BELOW, NO_HEADS, Heads, head_at
 from pit3d.solvers.strength import Strengths
 from pit3d.solvers.water import lake_level
+
+SEAM_REACH = 0.75  # m above and below a structure, from which it takes the greatest pressure
 
 
 class Terrain(NamedTuple):
@@ -29,6 +34,8 @@ class Terrain(NamedTuple):
     lake: float
     kh: float
     crack_fill: float
+    heads: Heads = NO_HEADS
+    anchors: Records = NO_ANCHORS
 
     def coarser(self, step: int) -> "Terrain":
         """Every `step`-th cell."""
@@ -42,6 +49,19 @@ class Terrain(NamedTuple):
             floors=self.floors[(slice(None), *cells)].copy(),
             **{name: getattr(self, name)[cells].copy() for name in grids},
         )
+
+
+@inner_kernel
+def head_beneath(terrain: Terrain, material: int, x: float, y: float, z: float, line: float, reach: float) -> float:
+    """The total head at a point in a material, or the greater one of any layer within `reach` m of it."""
+    heads, j, i = terrain.heads, int((y - terrain.y0) / terrain.dy + 0.5), int((x - terrain.x0) / terrain.dx + 0.5)
+    head, top = head_at(heads, material, x, y, z, line, reach > 0), math.inf
+    for layer in range(terrain.bases.shape[2] if reach > 0 else 0):
+        base = terrain.bases[j, i, layer]
+        if base - reach < z < top + reach and base < top:
+            head = max(head, head_at(heads, terrain.materials[j, i, layer], x, y, z, line, True))
+        top = base
+    return head
 
 
 def sample_sections(

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from pit3d.runtime.arrays import Floats, Records
+from pit3d.runtime.arrays import Flags, Floats, Records
 from pit3d.runtime.compiled import allocating_kernel, inner_kernel
-from pit3d.solvers.model import FAR_BELOW
+from pit3d.solvers.heads import FAR_BELOW, NO_HEADS, Heads, in_aquifers
 from pit3d.solvers.strength import Strengths, tangent
 
 MOST_BODIES, MOST_TRACKS = 96, 16
@@ -15,9 +15,21 @@ TIP = 0.1  # of a track's length
 CLEARANCE = 1e-5  # m; a track lies this far inside its layer
 
 
+def find_tracks(columns: Records, layers: Records, strengths: Strengths, heads: Heads = NO_HEADS) -> Floats:
+    """Levels (t, m + 1) along the underside of each weak layer, and along both sides of the top of each aquifer."""
+    tracks = _undersides(columns, layers, strengths, np.empty(0, np.bool_))
+    if not (is_aquifer := in_aquifers(heads)).any():
+        return tracks
+    caps = _undersides(columns, layers, strengths, is_aquifer)
+    new = [cap for cap in caps if not any(np.array_equal(cap, track, equal_nan=True) for track in tracks)]
+    return np.vstack([tracks, *new, caps - 2 * CLEARANCE])
+
+
 @allocating_kernel
-def find_tracks(columns: Records, layers: Records, strengths: Strengths) -> Floats:
-    """Levels (t, m + 1) for the connected bodies that lie on stronger ground; of many, the longest and weakest.
+def _undersides(columns: Records, layers: Records, strengths: Strengths, is_aquifer: Flags) -> Floats:
+    """Levels for the connected bodies that lie on stronger ground; of many, the longest and weakest.
+
+    If `is_aquifer` is not empty, they are instead the bodies that lie on the materials that it marks.
 
     Where an underside jumps, as in a block model, the track takes the higher corner and so stays inside the body.
     """
@@ -43,7 +55,10 @@ def find_tracks(columns: Records, layers: Records, strengths: Strengths) -> Floa
                 and top >= ends[body, 3] - 1e-3
             ):
                 body += 1
-            contrast = _contrast(strengths, layer["material"], layers[i, k + 1]["material"])
+            upper, lower = layer["material"], layers[i, k + 1]["material"]
+            contrast = _contrast(strengths, upper, lower)
+            if len(is_aquifer):
+                contrast = 1.0 if is_aquifer[lower] and not is_aquifer[upper] else 0.0
             if body < MOST_BODIES and (body < bodies or contrast > 0):
                 bodies = max(bodies, body + 1)
                 inside = min(base + CLEARANCE, columns[i]["ground"])

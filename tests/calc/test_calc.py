@@ -333,3 +333,16 @@ def test_each_kind_of_argument_has_a_flag(command, monkeypatch):
         {"values": [1.5, None]},
     ]
     assert "parts 2\n  values  1.5, unlimited m" in command("calc", "wedge", *words)[1]
+
+
+@pytest.mark.parametrize(
+    ("tests", "cohesion", "friction_angle"),
+    [
+        ({"compression": "30 MPa", "tension": 7500}, 7500, 36.87),
+        ({"triaxial": [(0, 31_000), (5000, 48_000), (10_000, 68_000)]}, 7928, 35.06),
+        ({"compression": 31_000, "triaxial": [(5000, 48_000), (10_000, 68_000)]}, 7928, 35.06),
+    ],
+)
+def test_the_strength_of_samples(tests, cohesion, friction_angle):
+    found = pit3d.calc.sample_strength(**tests)
+    assert (found.cohesion, found.friction_angle) == pytest.approx((cohesion, friction_angle), rel=2e-4)

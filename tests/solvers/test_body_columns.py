@@ -18,7 +18,8 @@ from pit3d.solvers.columns import one_material
 from pit3d.solvers.ellipsoids.ellipsoid import Ellipsoid
 from pit3d.solvers.ellipsoids.search import solve_ellipsoid
 from pit3d.solvers.ellipsoids.terrain import build_terrain
-from pit3d.solvers.model import FAR_BELOW, NO_BASE, Model
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.strength import EVERY_WAY, strengths
 from pit3d.solvers.terrain import sample_sections
 
@@ -42,7 +43,7 @@ class Cutting:
 
     def factor(self, kh=0.0, pressure=0.0):
         kinds, loaded = self.bounds.kinds, self.room.loaded
-        count = load_body(self.terrain, self.strengths, kinds, self.infill, self.cut, 0.0, 0.0, loaded)
+        count = load_body(self.terrain, self.strengths, kinds, self.infill, self.cut, 0.0, loaded)
         panels = loaded.panels[:count]
         for force, axis, sign in (("push_x", "nx", 1), ("push_y", "ny", 1), ("load", "nz", -1)):
             panels[force] += sign * pressure * panels["area"] * panels[axis]

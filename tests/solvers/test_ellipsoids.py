@@ -14,7 +14,8 @@ from pit3d.solvers.columns import GROUND, LAKE, LOAD, WATER_TABLE, polyline_segm
 from pit3d.solvers.ellipsoids.ellipsoid import Ellipsoid
 from pit3d.solvers.ellipsoids.search import Start, find_slide_3d, solve_ellipsoid
 from pit3d.solvers.ellipsoids.terrain import build_terrain
-from pit3d.solvers.model import FAR_BELOW, Model
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import Model
 from pit3d.solvers.slices.methods import BISHOP, JANBU
 from pit3d.solvers.strength import strengths
 from pit3d.solvers.tracks import find_tracks

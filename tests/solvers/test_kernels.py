@@ -14,7 +14,7 @@ import pit3d
 from pit3d.search.case import CaseSearch
 from pit3d.search.circles import NONE, WINDOW, trial_circle
 from pit3d.search.optimiser import ROW, Task, factor, solve_nodes
-from pit3d.solvers.model import FAR_BELOW
+from pit3d.solvers.heads import FAR_BELOW
 from pit3d.solvers.slices.methods import AXISYMMETRIC_BISHOP, BISHOP, new_scratch
 
 ONE_MATERIAL = """

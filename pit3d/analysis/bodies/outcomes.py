@@ -29,7 +29,6 @@ from pit3d.sections.profile import Line
 from pit3d.sections.survey import Section
 from pit3d.sections.walls import Face
 from pit3d.site.model import Site
-from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.slices.methods import JANBU, new_scratch
 from pit3d.solvers.slices.table import cut_slices
 
@@ -109,7 +108,7 @@ def _cut(problem: WallProblem, body: Body, line: Line, stretch: Stretch) -> Slid
     strengths = problem.site.geology.palette.strengths(
         problem.wall.slope.height, False, line.azimuth, conditions.water.ru, conditions.drained
     )
-    model = Model(problem.columns, problem.interior.layers, strengths, np.empty((0, 0)), NO_BASE)
+    model = problem.interior.model(strengths)
     table = new_scratch(model, len(nodes)).table
     slices = table[: cut_slices(model, nodes, len(nodes), table)].copy()
     leaves, enters = problem.distance(x[[0, -1]]).tolist()

@@ -48,7 +48,10 @@ def solve_body(site: Site, sketch: Sketch) -> Body | None:
         return replace(body, notes=(NO_SOLUTION,))
     host, height = sketch.place.host, site.geology.palette.scale_height(design_height(sketch.place, body.scale))
     tried = TriedBody(
-        site, conditions, trials, host.kind, body.scale, height, [rules_at(conditions, s) for s in stages]
+        *(site, conditions, trials, host.kind, body.scale, height, [rules_at(conditions, s) for s in stages]),
+        *(n, body.required, body.weight, body.is_chip),
+        under=lambda other: _refitted_factor(site, other, sketch),
+        shaken=lambda kh: trial_factor(trials._replace(terrain=trials.terrain._replace(kh=kh)), sketch.genes),
     )
     checks = tuple(check for extension in extensions() for check in extension.check_body(tried))
     body = replace(body, checks=checks, notes=tuple(note for check in checks for note in check.notes))
@@ -57,6 +60,14 @@ def solve_body(site: Site, sketch: Sketch) -> Body | None:
         run = needed_run(site, conditions, replace(sketch, scale=body.scale), n / body.margin)
         body = replace(body, needed_run=max(run, 0.01) if body.status == "weak" else min(run, 0.0))
     return body
+
+
+def _refitted_factor(site: Site, conditions: Conditions, sketch: Sketch) -> float:
+    """The n of a sketch under other conditions, once its breaks and its crack have been moved to suit them."""
+    if not (found := trials_for(site, conditions, sketch, FINE_CELLS)):
+        return math.inf
+    genes = sketch.genes if sketch.is_whole else polished(found[1], sketch.genes, sketch.size, 0.4, 40)
+    return trial_factor(found[1], genes)
 
 
 def _panels(trials: Trials) -> Records:

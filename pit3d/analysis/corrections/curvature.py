@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pit3d.analysis.corrections.radius import toe_radius
 from pit3d.analysis.corrections.simple_slope import FLATTEST, STEEPEST, SimpleSlope, limit_angle, simple_factor
 from pit3d.search.family import Family
 from pit3d.search.scales import WallProblem
 from pit3d.search.slide import Slide
+from pit3d.sections.radius import toe_radius
 from pit3d.solvers.model import design_h90_stress
 from pit3d.solvers.slices.methods import AXISYMMETRIC_BISHOP, BISHOP
 from pit3d.solvers.slices.table import mean_strength

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from pit3d.analysis.corrections.curvature import curvature
-from pit3d.analysis.corrections.radius import toe_radius
 from pit3d.analysis.corrections.side_restraint import parallel_profiles
 from pit3d.analysis.criteria.verdict import NOSE, Outcome
 from pit3d.runtime.memory import correcting
@@ -16,6 +15,7 @@ from pit3d.search.family import Family, Subset
 from pit3d.search.optimiser import ALONG_JOINTS, PART, share_in
 from pit3d.search.scales import WallProblem
 from pit3d.search.slide import Slide, solve_surface
+from pit3d.sections.radius import toe_radius
 from pit3d.sections.walls import Face
 from pit3d.solvers.model import Model
 from pit3d.solvers.slices.methods import BISHOP, CODES

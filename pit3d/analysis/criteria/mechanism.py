@@ -14,7 +14,7 @@ from pit3d.solvers.model import Model
 WHOLE = 0.9  # of the base's length
 THICKEST_CONTACT = 2.0  # m; a slide that goes deeper under a dump is in its foundation (G table 4-2)
 STRAIGHT = 0.04  # of the base's length: how far a plane may stray from its chord
-BEARING = "bearing"
+BEARING, UPLIFT = "bearing", "uplift"
 LEVEL = 0.1  # of a slide's length; one that spans less height has no slope in it to speak of
 
 

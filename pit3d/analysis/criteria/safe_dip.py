@@ -26,7 +26,7 @@ def safe_dip(site: Site, surface: int) -> float:
     classes, gradients = {geology.palette.classes[material] for material in bulk}, []
     for conditions in site.scenarios:
         water = conditions.water
-        wet = water.has_table or water.ru
+        wet = water.has_heads or water.ru
         stages = {conditions.rules.stage, *(area.stage for area in conditions.areas)}
         for scale in SCALES:
             required = max(

@@ -14,8 +14,10 @@ from pit3d.search.scales import BENCH_ALLOWANCE, OVERALL_SHARE, ROUNDING, SCALES
 from pit3d.sections.profile import cut_profile
 from pit3d.sections.survey import SQUARE, Section
 from pit3d.site.model import Site
-from pit3d.solvers.model import FAR_BELOW, WATER_UNIT_WEIGHT
+from pit3d.solvers.anchors import forces_at
+from pit3d.solvers.heads import FAR_BELOW, WATER_UNIT_WEIGHT
 from pit3d.solvers.strength import Strengths
+from pit3d.solvers.water import section_heads
 
 BASELINE = 4.0  # m of a face's contour, over which its direction is measured
 LEVELS, DEPTHS = np.array([0.15, 0.5, 0.85]), np.array([0.02, 0.3, 0.7])  # of a face's height: where rock is looked for
@@ -224,11 +226,28 @@ class Exposure:
         rows = (rock.strengths.materials[[rock.number]] if rock.drawn is None else rock.drawn)[:, None]
         unit_weight, ru = rows["unit_weight"], rows["ru"]
         own = np.where(ru >= 0, ru * unit_weight * (ground - z), WATER_UNIT_WEIGHT * (table - z))
+        if len(self.problem.interior.heads.fields):
+            heads = section_heads(self.problem.interior.model(rock.strengths), x, z) + shift[..., None]
+            own = np.maximum(np.where(ru >= 0, own, 0.0), WATER_UNIT_WEIGHT * (heads - z))
         excess = own.clip(min=0) - WATER_UNIT_WEIGHT * (np.where(ru >= 0, np.minimum(pond, ground), pond) - z).clip(
             min=0
         )
         lightening = np.where(pond > FAR_BELOW, unit_weight / (unit_weight - WATER_UNIT_WEIGHT).clip(min=1.0), 1.0)
         return Water(excess.clip(min=0) * lightening, lightening[..., 0])
+
+    def held(self, rock: Rock, start: tuple[Floats, Floats], end: tuple[Floats, Floats]) -> Floats:
+        """The level force in kN/m that does as much as the anchors through a straight base do along it.
+
+        They press on the base more than that force would. A passive one is divided by the required factor.
+        """
+        anchors = self.problem.interior.anchors
+        (x, z), (end_x, end_z) = ((own[..., None] for own in np.broadcast_arrays(*point)) for point in (start, end))
+        gradient = (end_z - z) / (end_x - x)
+        along = (anchors["z"] - z - gradient * (anchors["x"] - x)) / (gradient * anchors["ux"] - anchors["uz"])
+        along = np.minimum(along, (end_x - anchors["x"]) / anchors["ux"])  # or out through its crack
+        forces = forces_at(anchors, along) / np.where(anchors["is_active"], 1.0, rock.slopes.required[:, None])
+        is_on_it = (along > 0) & (anchors["z"] > z) & (anchors["z"] < rock.slopes.crest_z[:, None])
+        return np.where(is_on_it, forces * (anchors["ux"] + gradient * anchors["uz"]), 0.0).sum(axis=-1)
 
     def load(self, start: Floats, end: Floats) -> Floats:
         """The kN for each metre of wall that stand between two distances."""

@@ -14,7 +14,7 @@ from pit3d.analysis.joints.kinematics import UP, daylights
 from pit3d.project.materials import JointSet
 from pit3d.project.orientation import attitude, pole, scattered
 from pit3d.runtime.arrays import Floats
-from pit3d.solvers.model import WATER_UNIT_WEIGHT
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
 from pit3d.solvers.rigid.plane import cut_slab, slab_factor, widest_slab
 from pit3d.solvers.rigid.wedge import cut_wedge, wedge_balance
 

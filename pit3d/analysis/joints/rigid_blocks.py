@@ -14,7 +14,8 @@ from pit3d.analysis.joints.kinematics import UP, daylights, dips_in, layers_topp
 from pit3d.project.materials import JointSet
 from pit3d.project.orientation import attitude, pole
 from pit3d.runtime.arrays import Floats
-from pit3d.solvers.model import WATER_UNIT_WEIGHT, design_h90_stress
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
+from pit3d.solvers.model import design_h90_stress
 from pit3d.solvers.rigid.plane import cut_slab, slab_factor, widest_slab
 from pit3d.solvers.rigid.toppling import toppling_factor
 from pit3d.solvers.rigid.wedge import cut_wedge, wedge_balance
@@ -117,13 +118,14 @@ def planes(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Seque
     start, end = _ends(rock, height, behind, rise)
     water = exposure.water(rock, start, end, shift)
     fill = exposure.problem.conditions.water.crack_fill
+    weight = unit_weight * slab.area + exposure.load(start[0], end[0])
     n = slab_factor(
         slab,
-        unit_weight * slab.area + exposure.load(start[0], end[0]),
+        weight,
         *_bridged(rock, numbers[0], joint),
         np.maximum(fill, (water.pressures[..., -1] / WATER_UNIT_WEIGHT / slab.crack).clip(0, 1)) * slab.crack,
         water.pressures[..., 1:-1].mean(axis=-1),
-        slopes.kh * water.lightening,
+        slopes.kh * water.lightening - exposure.held(rock, start, end) / weight,
     )
     forms = daylights(joint.poles, pole(slopes.angle, slopes.dip_direction)) & (widest > 0)
     n = np.where(forms & np.isnan(n), slab_factor(slab, unit_weight * slab.area, *_bridged(rock, numbers[0], joint)), n)
@@ -174,13 +176,16 @@ def _wedges(
     start, end = _ends(rock, height, behind, rise)
     water = exposure.water(rock, start, end, shift)
     filled = WATER_UNIT_WEIGHT * rise * exposure.problem.conditions.water.crack_fill**3 / 6
+    run = height / np.tan(np.radians(slopes.angle))
+    middle_weight = rock.unit_weight * abs(wedge.reach * height - run * rise) / 2  # the anchors' share is least there
+    middle_weight += exposure.load(slopes.crest_x, end[0])
     balance = wedge_balance(
         wedge,
         rock.unit_weight * wedge.volume + exposure.load(slopes.crest_x, end[0]) / behind * wedge.top_area,
         (first.cohesion, second.cohesion),
         (first.tan_phi, second.tan_phi),
         np.maximum(water.pressures.max(axis=-1) / 3, filled),
-        slopes.kh * water.lightening,
+        slopes.kh * water.lightening - exposure.held(rock, start, end) / middle_weight,
         is_second_rock=len(reaches) == 1,
     )
     return Blocks(np.where(balance.n >= 0, balance.n, math.inf), height, behind, rise)

@@ -25,7 +25,6 @@ from pit3d.search.scales import SCALES, WallProblem
 from pit3d.search.slide import NO_CIRCLE, solve_surface
 from pit3d.sections.walls import Face
 from pit3d.site.index import PIT
-from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.slices.methods import ALGEBRAIC
 
 LEAST_FACTOR, WORTH_KEEPING = 0.01, 10.0  # a block that floats has no factor, and is given the least
@@ -177,7 +176,7 @@ def _as_outcome(
     start = np.array([crest_x - run * height / whole, crest_z - height])
     way = np.array([crest_x + max(behind, 0.01) - start[0], rise])
     way *= min((problem.profile.x[-1] - start[0]) / way[0], 1.0)
-    model = Model(problem.columns, problem.interior.layers, rock.strengths, np.empty((0, 0)), NO_BASE)
+    model = problem.interior.model(rock.strengths)
     slide = solve_surface(model, start + np.linspace(0, 1, 9)[:, None] * way, ALGEBRAIC, "polyline", NO_CIRCLE)
     slide = slide._replace(n=max(n, LEAST_FACTOR))
     slope = problem.wall.faces[first].up_to(problem.wall.faces[last])

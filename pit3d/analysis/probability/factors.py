@@ -7,6 +7,7 @@ import numpy as np
 from pit3d.analysis.probability.strengths import Sampled
 from pit3d.runtime.arrays import Floats, Records
 from pit3d.runtime.compiled import kernel
+from pit3d.solvers.heads import Heads
 from pit3d.solvers.model import Model
 from pit3d.solvers.slices.methods import Scratch, new_scratch, solve
 from pit3d.solvers.slices.table import cut_slices
@@ -36,7 +37,8 @@ def one_sample(model: Model, sampled: Sampled, rises: Floats, sample: int) -> Mo
     columns, edges = room.columns[: count + 1], model.columns["x"]
     tracks = np.array([np.interp(columns["x"], edges, track) for track in model.tracks]).reshape(-1, count + 1)
     tracks[:, np.isin(columns["x"], edges)] = model.tracks
-    return model._replace(columns=columns, layers=room.layers[:count], tracks=tracks)
+    heads = model.heads._replace(rise=float(rises[sample]))
+    return model._replace(columns=columns, layers=room.layers[:count], tracks=tracks, heads=heads)
 
 
 def _room(model: Model) -> Model:
@@ -93,7 +95,7 @@ def _solve_each(
     factors: Floats,
 ) -> None:
     for i in range(len(factors)):
-        columns, layers = model.columns, model.layers
+        columns, layers, heads = model.columns, model.layers, model.heads
         if rises[i] != 0:
             count = _raise_water(columns, layers, rises[i], lake, room.columns, room.layers)
             columns, layers = room.columns[: count + 1], room.layers[:count]
@@ -107,6 +109,8 @@ def _solve_each(
             model.crack_zone,
             model.crack_fill,
             model.crack_factor,
+            Heads(heads.x, heads.y, heads.z, heads.fields, heads.bottoms, rises[i]),
+            model.anchors,
         )
         n = solve(method, own, scratch, cut_slices(own, nodes, len(nodes), scratch.table), pivot, math.nan)[0]
         factors[i] = n if n > 0 else math.inf

@@ -58,7 +58,7 @@ def _of_samples(site: Site, tables: dict[str, Table]) -> list[str]:
     if (samples := samples_of(site)) and samples.narrow:
         found.append(too_narrow(samples.narrow))
     waters = [conditions.water for conditions in site.scenarios]
-    if settings.water_level and all((water.surface, water.level, water.depth) == (None,) * 3 for water in waters):
+    if settings.water_level and not any(water.has_heads for water in waters):
         found.append("probability.water_level changes nothing, since no scenario has a water table.")
     if settings.ru and not any(water.ru for water in waters):
         found.append("probability.ru changes nothing, since no scenario's water has an ru.")

@@ -14,7 +14,8 @@ from pit3d.analysis.probability.samples import LOADS, Samples
 from pit3d.analysis.probability.strengths import Sampled
 from pit3d.runtime.arrays import Floats
 from pit3d.search.slide import Slide
-from pit3d.solvers.model import FAR_BELOW, Model
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import Model
 
 GAIN = 0.995  # a new surface is kept if it lowers its sample's factor to this share
 NEAR = 1.15  # a sample on a surface that was found for others is taken to read no more than this too high
@@ -40,7 +41,7 @@ def least_factors(
 
     With a `share`, all that matters is whether more than that fail, and the samples below it are left less exact.
     """
-    rises = samples.water_rises * (model.columns["water"][:-1] > FAR_BELOW / 2).any()
+    rises = samples.water_rises * bool(len(model.heads.fields) or (model.columns["water"][:-1] > FAR_BELOW / 2).any())
     least, surfaces = np.full(samples.count, math.inf), [slide] * samples.count
 
     def add(found: Slide) -> None:

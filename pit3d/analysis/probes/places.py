@@ -142,13 +142,16 @@ def _sensitivity(site: Site, analysis: SectionAnalysis) -> float:
     interiors, fills = analysis.interiors.values(), list(site.geology.fill_materials)
     if _met(analysis) & site.geology.planes or site.project.is_jointed:
         return PLANES
-    if _has_bodies(site, analysis) or site.areas:
+    if _has_bodies(site, analysis) or site.areas or site.project.aquifer_materials:
         return BODIES
-    if any(own.columns["surcharge"].any() or _is_buried(own.layers["material"], fills) for own in interiors):
+    if any(
+        own.columns["surcharge"].any() or len(own.anchors) or _is_buried(own.layers["material"], fills)
+        for own in interiors
+    ):
         return BODIES
     if any(outcome.mechanism.on_weakness and not outcome.body for outcome in analysis.outcomes):
         return BODIES
-    is_wet = any(conditions.water.has_table or conditions.lake for conditions in site.scenarios)
+    is_wet = any(own.water.has_heads or own.water.lake is not None for own in site.scenarios)
     return LAYERS if is_wet or any(interior.layers.shape[1] > 1 for interior in interiors) else ONE_ROCK
 
 

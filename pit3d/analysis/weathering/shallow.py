@@ -4,7 +4,7 @@ import numpy as np
 
 from pit3d.project.materials import Material
 from pit3d.runtime.arrays import Floats
-from pit3d.solvers.model import WATER_UNIT_WEIGHT
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
 from pit3d.solvers.strength import shear_strength
 
 STEEPEST_ADVISED = 33.7  # degrees; 1:1.5 (W 5.6)

@@ -11,11 +11,12 @@ from pit3d.search.case import EXHAUSTIVE
 from pit3d.search.case_windows import case_windows
 from pit3d.search.optimiser import CORNERS
 from pit3d.search.slide import find_slide
-from pit3d.sections.interior import zone_about
+from pit3d.sections.boundaries import zone_about
 from pit3d.site.palette import Palette
 from pit3d.site.weathered import weathered
 from pit3d.solvers.columns import GROUND, polyline_segments, stack_columns
-from pit3d.solvers.model import FAR_BELOW, NO_BASE, Model
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import NO_BASE, Model
 from pit3d.solvers.slices.methods import CODES
 from pit3d.solvers.tracks import find_tracks
 

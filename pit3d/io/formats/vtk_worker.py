@@ -1,4 +1,4 @@
-"""The child process that reads a VTK file: its bytes on standard input, its faces as NPZ on standard output."""
+"""The child process that reads a VTK file: its bytes on standard input, its faces or arrays as NPZ on output."""
 
 import io
 import re
@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkFiltersCore import vtkCellCenters
+from vtkmodules.vtkFiltersGeneral import vtkImageDataToPointSet, vtkRectilinearGridToPointSet
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
 
 from pit3d.io.formats.vtk import REFUSED
 from pit3d.io.meshing.faces import CUT_SHORT, EXPORT_AGAIN, Faces
@@ -22,35 +24,69 @@ from pit3d.runtime.arrays import Ints
 from pit3d.runtime.errors import InputError
 
 _HEAD_BYTES = 1024
-_XML_READERS = {"PolyData": vtkXMLPolyDataReader, "UnstructuredGrid": vtkXMLUnstructuredGridReader}
+_XML_READERS = {"PolyData": vtkIOXML.vtkXMLPolyDataReader, "UnstructuredGrid": vtkIOXML.vtkXMLUnstructuredGridReader}
+_GRID_READERS = {
+    "ImageData": vtkIOXML.vtkXMLImageDataReader,
+    "RectilinearGrid": vtkIOXML.vtkXMLRectilinearGridReader,
+    "StructuredGrid": vtkIOXML.vtkXMLStructuredGridReader,
+}
 
 
 def main() -> int:
+    data, path, packed = sys.stdin.buffer.read(), Path(sys.argv[1]), io.BytesIO()
     try:
-        faces = parse(sys.stdin.buffer.read(), Path(sys.argv[1]))
+        if sys.argv[2] == "arrays":
+            arrays = _arrays(data, path)
+        else:
+            faces = parse(data, path)
+            arrays = {name: getattr(faces, name) for name in ("vertices", "corners", "sizes", "single_precision")}
     except InputError as error:
         sys.stdout.buffer.write(str(error).encode(errors="replace"))
         return REFUSED
-    arrays = io.BytesIO()
-    np.savez(
-        arrays,
-        vertices=faces.vertices,
-        corners=faces.corners,
-        sizes=faces.sizes,
-        single_precision=faces.single_precision,
-    )
-    sys.stdout.buffer.write(arrays.getvalue())
+    np.savez(packed, **arrays)
+    sys.stdout.buffer.write(packed.getvalue())
     return 0
 
 
-def parse(data: bytes, path: Path) -> Faces:
-    """Return the faces in the content of a VTK file; `path` only names it in messages."""
-    reader = _reader(data, path)
+def _dataset(data: bytes, path: Path, readers: dict[str, Any]) -> Any:
+    reader = _reader(data, path, readers)
     with _complaints_refused(path):
         reader.Update()
     dataset = reader.GetOutput()
     if dataset is None or not dataset.GetNumberOfPoints():
         raise InputError(f"{path}: holds no points. {EXPORT_AGAIN}")
+    return dataset
+
+
+def _arrays(data: bytes, path: Path) -> dict[str, Any]:
+    """The arrays of single numbers, their names and kinds, and the places of the points or cells that have any."""
+    dataset = _dataset(data, path, _XML_READERS | _GRID_READERS)
+    arrays: dict[str, Any] = {}
+    names: list[tuple[str, str]] = []
+    for kind, held in (("cells", dataset.GetCellData()), ("points", dataset.GetPointData())):
+        own = (held.GetArray(k) for k in range(held.GetNumberOfArrays()))
+        for array in (array for array in own if array and array.GetNumberOfComponents() == 1):
+            arrays[f"values{len(names)}"] = vtk_to_numpy(array).astype(np.float64)
+            names.append((array.GetName() or "", kind))
+        if names and names[-1][1] == kind:
+            arrays[kind] = _places(dataset, kind)
+    return arrays | {"names": np.array(names, str).reshape(-1, 2)}
+
+
+def _places(dataset: Any, kind: str) -> Any:
+    """The points, which a grid does not list, or the cells' centres."""
+    if kind == "cells" or not dataset.IsA("vtkPointSet"):
+        of_grid = vtkImageDataToPointSet if dataset.IsA("vtkImageData") else vtkRectilinearGridToPointSet
+        finder = vtkCellCenters() if kind == "cells" else of_grid()
+        finder.SetInputData(dataset)
+        finder.Update()
+        dataset = finder.GetOutput()
+    return vtk_to_numpy(dataset.GetPoints().GetData()).astype(np.float64)
+
+
+def parse(data: bytes, path: Path) -> Faces:
+    """Return the faces in the content of a VTK file; `path` only names it in messages."""
+    dataset = _dataset(data, path, _XML_READERS)
     surface = dataset if dataset.IsA("vtkPolyData") else _outer_faces(dataset, path)
     points = vtk_to_numpy((surface if surface.GetNumberOfPoints() else dataset).GetPoints().GetData())
     corners, sizes = _cells(surface.GetPolys(), path)
@@ -65,18 +101,19 @@ def parse(data: bytes, path: Path) -> Faces:
     )
 
 
-def _reader(data: bytes, path: Path) -> Any:
+def _reader(data: bytes, path: Path, readers: dict[str, Any]) -> Any:
     """Choose the reader by content. Each is handed bytes, as VTK cannot open every file name."""
     head = decode(data[:_HEAD_BYTES], path, lenient=True)
     if head.lstrip().lower().startswith("# vtk datafile"):
         if not re.search(r"^\s*binary\s*$", head, re.IGNORECASE | re.MULTILINE):
             data = decode(data, path, lenient=True).lstrip().encode() + b"\n"
         reader: Any = vtkDataSetReader()
+        reader.ReadAllScalarsOn()
         reader.SetBinaryInputString(data, len(data))
-    elif (kind := re.search(r"<VTKFile[^>]*\stype=[\"'](\w+)", head)) and kind[1] in _XML_READERS:
+    elif (kind := re.search(r"<VTKFile[^>]*\stype=[\"'](\w+)", head)) and kind[1] in readers:
         if b"</VTKFile>" not in data[-_HEAD_BYTES:].replace(b"\0", b""):
             raise InputError(f"{path}: ends with no </VTKFile>. {CUT_SHORT}")
-        reader = _XML_READERS[kind[1]]()
+        reader = readers[kind[1]]()
         reader.SetInputString(data)
     else:
         raise InputError(f"{path}: does not begin as a legacy VTK, PolyData or UnstructuredGrid file. {EXPORT_AGAIN}")

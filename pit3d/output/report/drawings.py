@@ -1,5 +1,6 @@
 """The report's drawings, as points and ticks in pixels for its templates to set as SVG."""
 
+import json
 import math
 from typing import Any, NamedTuple
 
@@ -9,8 +10,10 @@ import shapely
 from pit3d.io.table import Record, Table, record, records, run_of, take, where
 from pit3d.output.view import sliding, style
 from pit3d.output.view.materials import FILLS, PLANE
-from pit3d.results.case import material_chains, slip_surface, water_line
+from pit3d.output.view.pressures import pressure_contours
+from pit3d.results.case import Chain, material_chains, slip_surface, water_line
 from pit3d.results.plan import COMPASS, Plan, compass_point
+from pit3d.results.pressures import case_heads, case_support
 from pit3d.results.store import Results
 from pit3d.runtime.arrays import Floats
 
@@ -56,6 +59,7 @@ class SectionDrawings:
         self.scenarios = tables["scenarios"]["scenario"].tolist()
         self.ages = tables["scenarios"].get("years", np.zeros(len(self.scenarios))).tolist()
         self.materials = {m["material"]: (m["name"], _colour(m)) for m in records(tables["materials"])}
+        self.with_ru = {m["material"] for m in records(tables["materials"]) if "ru" in json.loads(m["definition"])}
 
     def of(self, number: int) -> Record:
         """A section's materials, each scenario's water and loads, and every slide that a row or a cell shows."""
@@ -89,17 +93,26 @@ class SectionDrawings:
             "aged_regions": [regions[age] if age and chains[age] != chains[0] else [] for age in self.ages],
             "materials": [self.materials[m] for m in sorted({chain[0] for own in chains.values() for chain in own})],
             "ground": frame.path(ground),
-            "conditions": [self._conditions(frame, own) for own in by_scenario],
+            "conditions": [
+                self._conditions(frame, own, chains[age]) for own, age in zip(by_scenario, self.ages, strict=True)
+            ],
             "slides": [
                 slide | {"path": frame.path(surface), "condition": self.scenarios.index(slide["scenario"])}
                 for slide, surface in zip(slides, surfaces, strict=True)
             ],
         }
 
-    @staticmethod
-    def _conditions(frame: Frame, columns: Table) -> Record:
+    def _conditions(self, frame: Frame, columns: Table, chains: list[Chain]) -> Record:
+        place = self.results.tables, columns["section"][0], columns["scenario"][0]
         water, loaded = water_line(columns, frame.box[0, 1] - 1), records(take(columns, columns["surcharge"] > 0))
+        regions = [(str(m), top + base[::-1]) for m, top, base in chains if m not in self.with_ru]
+        heads = case_heads(*place, {m: str(m) for m in self.materials})
         return {
+            "contours": [
+                (frame.path(own.points), f"{own.pressure:g}", *frame.pixels(own.middle)[0].round().astype(int).tolist())
+                for own in (pressure_contours(regions, water, heads, frame.box) if water or heads else ())
+            ],
+            "anchors": [frame.path([own["head"], own["end"]]) for own in case_support(*place)],
             "water": frame.path(water) if water else "",
             "loads": [frame.path([c["start"], c["ground_start"], c["end"], c["ground_end"]]) for c in loaded],
         }

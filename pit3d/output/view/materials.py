@@ -4,7 +4,7 @@ from pit3d.project.materials import Material
 from pit3d.runtime.messages import Message, listing
 
 FILLS = ("#d9d2c3", "#e8c98f", "#b9cfae", "#c9b3d6", "#a9a39a", "#f0e6a1", "#d8a9a0", "#a8c6c9", "#c2a680", "#e0d7e8")
-PLANE, WATER, SLIDE = "#3b2a1a", "#1f6fd0", "#c4180a"
+PLANE, WATER, SLIDE, ANCHORS = "#3b2a1a", "#1f6fd0", "#c4180a", "#0b6b3a"
 
 
 def describe(material: Material) -> Message:

@@ -1,4 +1,4 @@
-"""A drawing of one section: its materials, water, loads and slip surface."""
+"""A drawing of one section: its materials, water, loads, anchors and slip surface."""
 
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from pit3d.analysis.case import SectionResult
 from pit3d.io.table import Record, Table
 from pit3d.output.view.figures import save_figure
-from pit3d.output.view.materials import FILLS, PLANE, SLIDE, WATER, describe
+from pit3d.output.view.materials import ANCHORS, FILLS, PLANE, SLIDE, WATER, describe
+from pit3d.output.view.pressures import pressure_contours
 from pit3d.project.case import Case
 from pit3d.results.case import slide_case, worst_slide
 from pit3d.results.store import Results
@@ -52,6 +53,7 @@ def section_figure(case: Case, lines: Lines, title: str, inches: float = 12.0) -
             label = None
     axes.plot(*ground.T, color="black", linewidth=1.1)
     _draw_water_and_loads(axes, case, ground, height)
+    _draw_pressures_and_anchors(axes, case, box)
     for name, (points, look) in lines.items():
         axes.plot(*points.T, linewidth=1.8, label=name, zorder=4, **look)
     axes.set_title(
@@ -93,6 +95,19 @@ def _view(case: Case, ground: Floats, surface: Floats) -> Floats:
     seen = np.interp(np.linspace(box[0, 0], box[1, 0], 200), *ground.T).max()
     box[1, 1] = max(box[1, 1], seen, *(z for _, z in case.water or () if not case.limits)) + 0.12 * np.ptp(box[:, 1])
     return box
+
+
+def _draw_pressures_and_anchors(axes: Axes, case: Case, box: Floats) -> None:
+    regions = [(own.material, own.polygon) for own in case.regions if case.materials[own.material].ru is None]
+    for number, contour in enumerate(pressure_contours(regions, case.water, [dict(own) for own in case.heads], box)):
+        label = None if number else "pore pressure, kPa"
+        axes.plot(*contour.points.T, color=WATER, linewidth=0.6, alpha=0.8, label=label, zorder=2.5)
+        axes.annotate(f"{contour.pressure:g}", tuple(contour.middle), color=WATER, fontsize=8, va="bottom", ha="center")
+    for number, row in enumerate(case.support):
+        points, label = np.array([row.head, row.end]), None if number else "anchors"
+        axes.plot(
+            *points.T, color=ANCHORS, linewidth=1.2, marker="s", markersize=3, markevery=[0], label=label, zorder=3
+        )
 
 
 def _draw_water_and_loads(axes: Axes, case: Case, ground: Floats, height: float) -> None:

@@ -108,13 +108,15 @@ def _trials(window: Window, conditions: Conditions, bounds: tuple[Bound, ...], s
 
 
 def _laid_back(terrain: Terrain, x: Floats, host: Host, run: float) -> Terrain:
-    """In each row, what lies in front of the lowest ground is another wall, and stays. Loads move with the ground."""
+    """In each row, what lies in front of the lowest ground is another wall, and stays. Loads and anchors move too."""
     ground, surcharge = terrain.ground.copy(), terrain.surcharge.copy()
     for j, row in enumerate(terrain.ground):
         rise = np.maximum.accumulate((row - host.toe_z).clip(0, host.height) * (np.arange(len(x)) >= row.argmin()))
         moved = np.maximum.accumulate(x + run * rise) + 1e-9 * np.arange(len(x))
         ground[j], surcharge[j] = np.interp(x, moved, row), np.interp(x, moved, surcharge[j])
-    return terrain._replace(ground=ground, surcharge=surcharge)
+    anchors = terrain.anchors.copy()
+    anchors["x"] += run * (anchors["z"] - host.toe_z).clip(0, host.height)
+    return terrain._replace(ground=ground, surcharge=surcharge, anchors=anchors)
 
 
 def _seeded(trials: Trials, genes: Floats, box: Floats) -> Trials:

@@ -9,19 +9,22 @@ import numpy as np
 import shapely
 
 from pit3d.project.required import seismic_coefficient
-from pit3d.runtime.arrays import Floats
+from pit3d.runtime.arrays import Floats, Records
 from pit3d.search.bodies.places import Place
 from pit3d.search.bodies.trials import Limits, Trials, new_trials
 from pit3d.search.demands import factor_for
 from pit3d.search.scales import BENCH_ALLOWANCE, OVERALL_SHARE, ROUNDING
+from pit3d.sections.anchors import cut_anchors
 from pit3d.sections.interior import cut_interior
 from pit3d.sections.profile import Line, Profile, cut_profile
 from pit3d.site.model import Site
 from pit3d.site.scenarios import Conditions
 from pit3d.site.structures import Structure
+from pit3d.solvers.anchors import NO_ANCHORS
 from pit3d.solvers.bodies.cut import Cut
 from pit3d.solvers.bodies.load import Infill
 from pit3d.solvers.columns import one_material
+from pit3d.solvers.heads import side_by_side
 from pit3d.solvers.strength import EVERY_WAY
 from pit3d.solvers.terrain import Terrain, sample_sections
 
@@ -98,9 +101,11 @@ class Window:
 
     def terrain(self, conditions: Conditions, scale: str) -> Terrain:
         """The terrain in a scenario, for bodies of a scale."""
-        key = conditions.water, conditions.years, tuple(map(id, conditions.loads))
+        key = conditions.water, conditions.years, tuple(map(id, (*conditions.loads, *conditions.support)))
         if key not in self._terrains:
-            self._terrains[key] = self._with_geology(conditions)._replace(surcharge=self._surcharge(conditions))
+            self._terrains[key] = self._with_geology(conditions)._replace(
+                surcharge=self._surcharge(conditions), anchors=self._anchors(conditions)
+            )
         water, host = conditions.water, self.place.host
         strengths = self.site.geology.palette.strengths(
             design_height(self.place, scale), scale == "bench", EVERY_WAY, water.ru, conditions.drained
@@ -110,19 +115,29 @@ class Window:
 
     def _with_geology(self, conditions: Conditions) -> Terrain:
         """Sections give it, so it is the sections' own. Seams and faults are left out: they are bounds, or trifles."""
-        geology, x = self.site.geology, self.x
-        if len(geology.keys) == len(geology.seams) and not (conditions.water.has_table or conditions.lake):
+        geology, x, water = self.site.geology, self.x, conditions.water
+        if len(geology.keys) == len(geology.seams) and not (water.has_heads or water.lake is not None):
             return self.bare
         rows = np.unique(np.linspace(0, len(self.y) - 1, self.sections).round().astype(int))
-        conditions, sections = replace(conditions, loads=()), []
+        conditions, interiors = replace(conditions, loads=(), support=()), []
         for j in rows:
             line, ends = self.line.moved(0.0, float(self.y[j])), (x[0] - 1, x[-1] + 1)
             levels = np.repeat(self._ground[j, :, None], len(geology.fills) + 1, axis=1)
             profile = (cut_profile(self.site.ground, line, *ends) or Profile(line, x, levels)).between(*ends)
-            interior = cut_interior(self.site, profile, conditions, profile.x[profile.z.argmin()], geology.seams)
-            sections.append((interior.columns, interior.layers))
+            interiors.append(cut_interior(self.site, profile, conditions, profile.x[profile.z.argmin()], geology.seams))
+        sections = [(own.columns, own.layers) for own in interiors]
         terrain = sample_sections(x, self.y[rows], sections, self.bare.strengths, 0.0, 0.0)
-        return self._filled(terrain, self.y[rows])
+        heads = side_by_side([own.heads for own in interiors], x, self.y[rows])
+        return self._filled(terrain._replace(heads=heads), self.y[rows])
+
+    def _anchors(self, conditions: Conditions) -> Records:
+        """Each row of cells has those of a section along its middle."""
+        found, step = [NO_ANCHORS], self.bare.dy
+        for y in (self.y[:-1] + step / 2).tolist() if conditions.support else ():
+            if profile := cut_profile(self.site.ground, self.line.moved(0.0, y), self.x[0], self.x[-1]):
+                found.append(own := cut_anchors(profile, conditions.support).copy())
+                own["y"], own["width"] = y, step
+        return np.concatenate(found)
 
     def _filled(self, terrain: Terrain, y: Floats) -> Terrain:
         """A terrain of a few rows at `y`, on the whole grid. Water runs evenly between them."""

@@ -14,6 +14,7 @@ from pit3d.runtime.arrays import Flags, Floats, Ints
 from pit3d.runtime.compiled import inner_kernel, kernel
 from pit3d.solvers.bodies.balance import Balance, body_factor
 from pit3d.solvers.bodies.cut import CRACK, MOST_BOUNDS, ROCK, TOE, Bounds, Cut, cut_body
+from pit3d.solvers.bodies.hold import hold_body
 from pit3d.solvers.bodies.load import Infill, load_body
 from pit3d.solvers.terrain import Terrain
 
@@ -107,12 +108,11 @@ def trial_factor(trials: Trials, genes: Floats) -> float:
     if extent["depth"] < limits.least_depth or extent["volume"] < limits.least_volume:
         return math.inf
     crack_factor = limits.required * limits.has_cracks
-    count = load_body(
-        terrain, terrain.strengths, kinds, trials.infill, trials.cut, crack_factor, 0.0, trials.balance.loaded
-    )
+    count = load_body(terrain, terrain.strengths, kinds, trials.infill, trials.cut, crack_factor, trials.balance.loaded)
     trials.counts[1] = count
     if not _follows_structures(trials, count):
         return math.inf
+    hold_last(trials)
     n = body_factor(terrain.strengths, kinds, count, terrain.kh, trials.balance)
     if not _opens_crack(trials, genes):
         return math.inf
@@ -122,6 +122,16 @@ def trial_factor(trials: Trials, genes: Floats) -> float:
     if n < limits.required and extent["footprint"] > records[1, 1]:
         _record(records[1], n, extent["footprint"], genes)
     return n
+
+
+@kernel
+def hold_last(trials: Trials) -> None:
+    """Add the anchors' forces to the last trial, once it is loaded."""
+    if len(trials.terrain.anchors):
+        bounds, count = trials.bounds, trials.counts[0]
+        own = Bounds(bounds.kinds[:count], bounds.sides[:count], bounds.planes[:count], bounds.levels)
+        panels = trials.balance.loaded.panels[: trials.counts[1]]
+        hold_body(trials.terrain, own, trials.cut, trials.limits.required, panels)
 
 
 @inner_kernel

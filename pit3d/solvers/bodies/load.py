@@ -12,10 +12,10 @@ import numpy as np
 from pit3d.runtime.arrays import Floats, Ints, Records
 from pit3d.runtime.compiled import inlined_kernel, inner_kernel, kernel
 from pit3d.solvers.bodies.cut import CRACK, MOST_BOUNDS, TOE, Cut
-from pit3d.solvers.model import WATER_UNIT_WEIGHT, unconfined_strength
-from pit3d.solvers.slices.table import pore_pressure
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT, line_head, pore_pressure
+from pit3d.solvers.model import unconfined_strength
 from pit3d.solvers.strength import Strengths, tangent
-from pit3d.solvers.terrain import Terrain
+from pit3d.solvers.terrain import SEAM_REACH, Terrain, head_beneath
 
 MOST_PANELS = 400
 ATTITUDES = 10  # facets share a panel if their normals' components agree to one part in this many
@@ -62,13 +62,11 @@ def load_body(
     infill: Infill,
     cut: Cut,
     crack_factor: float,
-    rise: float,
     loaded: Loaded,
 ) -> int:
     """Fill the panels, and return their number.
 
-    A crack is open down to H90, with strengths divided by `crack_factor`; below that, the rock must tear. The water
-    table is raised by `rise` m.
+    A crack is open down to H90, with strengths divided by `crack_factor`; below that, the rock must tear.
     """
     facets, panels, count, last = cut.facets[: cut.extent[0]["facets"]], loaded.panels, 0, 0
     for j in range(len(kinds)):
@@ -78,7 +76,7 @@ def load_body(
     toe_counts = _share_of_toe(terrain, kinds, facets)
     for facet in facets:
         bound, z, ground, area = facet["bound"], facet["z"], facet["ground"], facet["area"]
-        host, overburden, surcharge, water = _column(terrain, strengths, facet, rise)
+        host, overburden, surcharge, water = _column(terrain, strengths, facet)
         kind = kinds[bound] if facet["beside"] < 0 else -1
         is_present = kind >= 0 and _is_present(infill, kind, facet)
         material, joint = (infill.materials[kind, host], infill.joints[kind, host]) if is_present else (host, -1)
@@ -86,7 +84,10 @@ def load_body(
 
         lake = terrain.lake
         vertical = overburden + surcharge + WATER_UNIT_WEIGHT * (max(water - ground, 0.0) - max(lake - z, 0.0))
-        pressure = pore_pressure(z, ground, water, lake, strengths.materials[material]["ru"] * overburden)
+        head = line_head(strengths.materials[material], water)
+        if len(terrain.heads.fields):
+            head = head_beneath(terrain, material, facet["x"], facet["y"], z, head, SEAM_REACH * is_present)
+        pressure = pore_pressure(z, ground, water, head, lake, strengths.materials[material]["ru"] * overburden)
         effective = max(vertical - pressure, 0.0)
         if facet["beside"] >= 0:
             cohesion, tan_phi = tangent(strengths, host, -1, LATERAL_STRESS * effective)
@@ -128,7 +129,7 @@ def load_body(
 
 
 @inlined_kernel
-def _column(terrain: Terrain, strengths: Strengths, facet: Records, rise: float) -> tuple[int, float, float, float]:
+def _column(terrain: Terrain, strengths: Strengths, facet: Records) -> tuple[int, float, float, float]:
     """The material at a facet, the ground's weight and the load on it in kPa, and the level of the water there."""
     rows, columns = terrain.ground.shape
     u, v = (facet["x"] - terrain.x0) / terrain.dx, (facet["y"] - terrain.y0) / terrain.dy
@@ -146,7 +147,7 @@ def _column(terrain: Terrain, strengths: Strengths, facet: Records, rise: float)
     u, v = u - i, v - j
     table = (water[j, i] * (1 - u) + water[j, i + 1] * u) * (1 - v)
     table += (water[j + 1, i] * (1 - u) + water[j + 1, i + 1] * u) * v
-    return host, overburden, surcharge, max(min(table + rise, facet["ground"]), terrain.lake)
+    return host, overburden, surcharge, max(min(table + terrain.heads.rise, facet["ground"]), terrain.lake)
 
 
 @inlined_kernel
@@ -178,7 +179,7 @@ def _deepest_crack(terrain: Terrain, strengths: Strengths, kinds: Ints, facets: 
     for facet in facets[: len(facets) if 0 < terrain.crack_fill < 1 and crack_factor > 0 else 0]:
         kind, depth = kinds[facet["bound"]], facet["ground"] - facet["z"]
         if depth > deepest and facet["beside"] < 0 and (kind == CRACK or kind >= 0) and abs(facet["nz"]) < OPEN_TO_RAIN:
-            host, overburden, _, water = _column(terrain, strengths, facet, 0.0)
+            host, overburden, _, water = _column(terrain, strengths, facet)
             effective = overburden - WATER_UNIT_WEIGHT * max(water - facet["z"], 0.0)
             deepest = depth if effective <= unconfined_strength(strengths, host, crack_factor) else deepest
     return deepest

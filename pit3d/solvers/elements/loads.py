@@ -6,7 +6,9 @@ from pit3d.runtime.arrays import Floats
 from pit3d.solvers.elements.assembly import SHAPES, System, breadth, outer_sides
 from pit3d.solvers.elements.mesh import SIDES, Mesh
 from pit3d.solvers.elements.outline import Outline
-from pit3d.solvers.model import FAR_BELOW, STEP_WIDTH, WATER_UNIT_WEIGHT, Model
+from pit3d.solvers.heads import FAR_BELOW, TOUCHING, WATER_UNIT_WEIGHT
+from pit3d.solvers.model import STEP_WIDTH, Model
+from pit3d.solvers.water import section_heads
 
 STRIPS = 32  # of an edge under a surcharge
 
@@ -55,6 +57,11 @@ def pore_pressures(model: Model, outline: Outline, mesh: Mesh) -> Floats:
     overburden[top], head[top] = 0.0, np.maximum(pond - z, 0.0)[top]
     ponded[top] = head[top]
     ru, nodes = materials["ru"][mesh.materials, None], mesh.elements
-    return np.where(
-        np.isnan(ru), WATER_UNIT_WEIGHT * head[nodes], ru * overburden[nodes] + WATER_UNIT_WEIGHT * ponded[nodes]
-    )
+    by_ru = np.nan_to_num(ru * overburden[nodes] + WATER_UNIT_WEIGHT * ponded[nodes])
+    if not len(model.heads.fields):
+        return np.where(np.isnan(ru), WATER_UNIT_WEIGHT * head[nodes], by_ru)
+    points = mesh.nodes[nodes]  # each is read from a little inside its element, for the sake of its material
+    inward = points.mean(axis=1, keepdims=True) - points
+    points = points + inward * (2 * TOUCHING / abs(inward[..., 1:]).clip(min=1e-9)).clip(max=0.1)
+    within = (section_heads(model, points[..., 0], points[..., 1]) - z[nodes]).clip(min=0)
+    return np.maximum(WATER_UNIT_WEIGHT * np.where(np.isin(nodes, top), head[nodes], within), by_ru)

@@ -100,6 +100,7 @@ def _reduce(
         caveats.OTHER_SLIDE: focus is not None and moving < SMALL_SLIDE * zones.sliding_body(shape, focus).area,
         caveats.JOINTS: np.isin(model.strengths.joints["material"], materials).any(),
         caveats.WET_CRACK: cracks and (model.crack_fill > 0 or _ends_under_water(model, focus)),
+        caveats.NO_ANCHORS: len(model.anchors) > 0,
         caveats.ROUND_EARTHQUAKE: model.kh > 0 and math.isfinite(axis),
     }
     return replace(found, n=standing.factor, warnings=tuple(text for text, holds in applies.items() if holds))

@@ -16,12 +16,12 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints
 from pit3d.runtime.compiled import hot_kernel, inner_kernel, kernel
-from pit3d.solvers.model import WATER_UNIT_WEIGHT
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT, line_head, pore_pressure
 from pit3d.solvers.slices.equilibrium import LEAST_DRIVE, level_root
 from pit3d.solvers.slices.methods import MOST_ROUNDS, SETTLED
-from pit3d.solvers.slices.table import ON_BOUNDARY, pore_pressure
+from pit3d.solvers.slices.table import ON_BOUNDARY
 from pit3d.solvers.strength import tangent
-from pit3d.solvers.terrain import Terrain
+from pit3d.solvers.terrain import SEAM_REACH, Terrain, head_beneath
 
 BASE, ALONG, ACROSS, SHARE, CRACKED, STRESS, COHESION, TAN_PHI, LEVER, HOLDING, POLE = range(11)
 CELL, FLOOR, MATERIAL = range(3)
@@ -245,14 +245,17 @@ def _load(terrain: Terrain, body: Body, count: int, pivot: float) -> tuple[float
             top = bottom
         material = table[index]
         vertical, push, moment = stress + terrain.surcharge[j, i], terrain.kh * stress, terrain.kh * moment
-        effective = vertical
-        if water > z or lake > z or material["ru"] > 0:
+        effective, head = vertical, line_head(material, water)
+        if len(terrain.heads.fields):
+            x, y = terrain.x0 + i * terrain.dx, terrain.y0 + j * terrain.dy
+            head = head_beneath(terrain, index, x, y, z, head, SEAM_REACH * (body.numbers[FLOOR, k] >= 0))
+        if water > z or head > z or lake > z or material["ru"] > 0:
             free = max(water - ground, 0.0) - max(lake - z, 0.0)
             vertical += WATER_UNIT_WEIGHT * free
-            effective = max(vertical - pore_pressure(z, ground, water, lake, material["ru"] * stress), 0.0)
+            effective = max(vertical - pore_pressure(z, ground, water, head, lake, material["ru"] * stress), 0.0)
         push, moment = push * share, moment * share
         if values[CRACKED, k]:
-            wet = min(max(z + terrain.crack_fill * (ground - z), water), ground) - z
+            wet = min(max(z + terrain.crack_fill * (ground - z), water, head), ground) - z
             sunk = max(min(lake, ground) - z, 0.0)
             push += values[CRACKED, k] * WATER_UNIT_WEIGHT * (wet**2 - sunk**2) / (2 * terrain.dx)
             moment += values[CRACKED, k] * WATER_UNIT_WEIGHT * (wet**3 - sunk**3) / (6 * terrain.dx)

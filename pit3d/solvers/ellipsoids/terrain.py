@@ -28,7 +28,8 @@ def build_terrain(
 ) -> Terrain:
     """Sample parallel sections onto a grid.
 
-    `sections` holds the columns and layers at each y. `model` gives the strengths, earthquake and crack's water.
+    `sections` holds the columns and layers at each y. `model` gives the strengths, earthquake, heads and
+    crack's water.
     """
     terrain = sample_sections(x, y, sections, model.strengths, model.kh, model.crack_fill)
     bases, materials, weak = terrain.bases, terrain.materials, np.zeros(terrain.bases.shape, bool)
@@ -43,7 +44,7 @@ def build_terrain(
         joints[len(levels), model.strengths.joints["material"][list(plane.rows)]] = plane.rows
         levels.append(plane.gradients[0] * x + plane.gradients[1] * y[:, None])
     floors = [np.stack([level, *np.gradient(level, y, x)[::-1]], axis=-1) for level in levels]
-    return terrain._replace(floors=np.array(floors).reshape(-1, len(y), len(x), 3), joints=joints)
+    return terrain._replace(floors=np.array(floors).reshape(-1, len(y), len(x), 3), joints=joints, heads=model.heads)
 
 
 def _undersides(bases: Floats, materials: Ints, weak: np.ndarray, x: Floats, y: Floats) -> list[Floats]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pit3d.runtime.arrays import Flags, Floats, Values
-from pit3d.solvers.model import WATER_UNIT_WEIGHT
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
 
 
 class Slab(NamedTuple):

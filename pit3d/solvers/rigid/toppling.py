@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pit3d.runtime.compiled import inner_kernel, kernel
-from pit3d.solvers.model import WATER_UNIT_WEIGHT
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
 
 STEPS = tuple(2.5 * k for k in range(9))  # degrees by which a stepped base may be steeper than the columns' own
 LEAST_FACTOR, GREATEST_FACTOR = 0.01, 100.0  # beyond these, n is 0 or infinite

@@ -13,10 +13,12 @@ import numpy as np
 
 from pit3d.runtime.arrays import Records
 from pit3d.runtime.compiled import inner_kernel
+from pit3d.solvers.heads import pore_pressure
 from pit3d.solvers.model import Model, column_at
 from pit3d.solvers.slices.equilibrium import base_point
-from pit3d.solvers.slices.table import pond_level, pore_pressure
+from pit3d.solvers.slices.table import pond_level
 from pit3d.solvers.strength import tangent
+from pit3d.solvers.water import section_head
 
 MOST_PANELS = 48
 TURN = math.radians(7)  # a panel's base turns by no more than this
@@ -179,8 +181,8 @@ def _state(model: Model, x: float, z: float, pond: float) -> tuple[float, float,
         top = bottom
         if bottom <= z:
             break
-    water = edge["water"] + edge["water_gradient"] * offset
-    pressure = pore_pressure(z, ground, water, pond, model.strengths.materials[index]["ru"] * stress)
+    water, head = edge["water"] + edge["water_gradient"] * offset, section_head(model, x, z)
+    pressure = pore_pressure(z, ground, water, head, pond, model.strengths.materials[index]["ru"] * stress)
     cohesion, tan_phi = tangent(model.strengths, index, -1, (stress - pressure) / 2)
     return cohesion, tan_phi, pressure
 

@@ -8,6 +8,7 @@ import numpy as np
 from pit3d.project.quantities import METHODS
 from pit3d.runtime.arrays import Floats, Records
 from pit3d.runtime.compiled import inner_kernel, kernel
+from pit3d.solvers.anchors import add_anchors
 from pit3d.solvers.model import Model, distance_at
 from pit3d.solvers.slices.equilibrium import NORMAL, WORK, algebraic, janbu_correction, level_normals, level_thrust
 from pit3d.solvers.slices.force_polygon import MOST_PANELS, PANEL, polygon_factor
@@ -52,7 +53,7 @@ def new_scratch(model: Model, nodes: int) -> Scratch:
 
 @inner_kernel
 def solve(method: int, model: Model, scratch: Scratch, count: int, pivot: float, axis: float) -> tuple[float, int]:
-    """The factor of the first `count` slices in `scratch`, and the method that gave it.
+    """The factor of the first `count` slices in `scratch`, and the method that gave it. It adds the anchors to them.
 
     `pivot` is the level of the circle's centre, or NaN for a surface that has none. `axis` is the x of the pit's
     axis, for AXISYMMETRIC_BISHOP.
@@ -61,6 +62,8 @@ def solve(method: int, model: Model, scratch: Scratch, count: int, pivot: float,
     Bishop's method answers for a circle, and Janbu's corrected one for any other.
     """
     table, work, strengths = scratch.table, scratch.work, model.strengths
+    if len(model.anchors):
+        add_anchors(model.anchors, table, count, pivot)
     curved = False
     for i in range(count if len(strengths.pieces) > len(strengths.materials) or len(strengths.joints) else 0):
         curved = curved or strengths.materials[table[i]["material"]]["pieces"] > 1 or table[i]["joint"] >= 0
@@ -119,6 +122,7 @@ def _settle(
         for i in range(count):
             row = table[i]
             row["cohesion"], row["tan_phi"] = tangent(strengths, row["material"], row["joint"], work[NORMAL, i])
+            row["cohesion"] += row["support"]
     # A base that swings between two pieces of an envelope moves the factor but little.
     return n if method not in (SPENCER, MORGENSTERN_PRICE) else math.nan
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats, Records
 from pit3d.runtime.compiled import inner_kernel, kernel
-from pit3d.solvers.model import FAR_BELOW, WATER_UNIT_WEIGHT, Model, column_at
+from pit3d.solvers.heads import FAR_BELOW, WATER_UNIT_WEIGHT, head_in_layer, line_head, pore_pressure
+from pit3d.solvers.model import Model, column_at
 from pit3d.solvers.strength import joint_along, tangent
+from pit3d.solvers.water import section_head
 
 ON_BOUNDARY = 1e-7  # m; a base this close to a contact lies in the layer above it
 
@@ -21,12 +23,13 @@ SLICE_UNITS = {
     "top_gradient": "1",
     "weight": "kN/m",
     "buoyancy": "kN/m",  # under a pond
-    "vertical_load": "kN/m",  # downward: surcharge and free water, less the buoyancy
-    "horizontal_load": "kN/m",  # out of the wall: earthquake, free water, water in the crack
+    "vertical_load": "kN/m",  # downward: surcharge, free water and anchors, less the buoyancy
+    "horizontal_load": "kN/m",  # out of the wall: earthquake, free water, water in the crack, anchors
     "load_moment": "kN m/m",  # of the horizontal load about the middle of the base
     "pore_pressure": "kPa",  # under a pond, the excess over the pond's own pressure
     "cohesion": "kPa",
     "tan_phi": "1",
+    "support": "kPa",  # the part of the cohesion that passive anchors give
 }
 SLICE = np.dtype([*((name, "f8") for name in SLICE_UNITS), ("material", "i8"), ("joint", "i8")])
 
@@ -89,8 +92,11 @@ def cut_slices(model: Model, nodes: Floats, node_count: int, table: Records) -> 
             row["horizontal_load"], row["load_moment"] = model.kh * stress * width, model.kh * stress_moment * width
             row["pore_pressure"], row["buoyancy"], row["top_gradient"], row["joint"] = 0.0, 0.0, edge["gradient"], -1
             water = edge["water"] + edge["water_gradient"] * offset
-            if water > z or pond > z or material["ru"] > 0:
-                _add_water(row, water, pond, material["ru"] * stress)
+            head, row["support"] = line_head(material, water), 0.0
+            if len(model.heads.fields):
+                head = head_in_layer(model.heads, materials, layers[column], k, offset, row["x"], z, water)
+            if water > z or head > z or pond > z or material["ru"] > 0:
+                _add_water(row, water, head, pond, material["ru"] * stress)
             if material["pieces"] > 1 or len(model.strengths.joints):  # a first guess; the method corrects it
                 normal = max((stress + row["vertical_load"] / width - row["pore_pressure"]) * cos * cos, 0.0)
                 row["joint"] = joint_along(model.strengths.joints, index, row["sin_base"], cos, normal)
@@ -102,6 +108,8 @@ def cut_slices(model: Model, nodes: Floats, node_count: int, table: Records) -> 
     foot, top = nodes[node_count - 1, 1], edge["ground"] + edge["gradient"] * offset
     if count and top > foot + ON_BOUNDARY:
         level = max(foot + model.crack_fill * (top - foot), edge["water"] + edge["water_gradient"] * offset)
+        if len(model.heads.fields):  # the water under its foot rises in it, until it overflows
+            level = max(level, min(section_head(model, nodes[node_count - 1, 0], foot), top))
         _add_thrust(table[count - 1], foot, top, level, 1.0)
         _add_thrust(table[count - 1], foot, top, pond, -1.0)
     return count
@@ -116,17 +124,6 @@ def pond_level(columns: Records, x: float, z: float) -> float:
 
 
 @inner_kernel
-def pore_pressure(z: float, ground: float, water: float, pond: float, ru_pressure: float) -> float:
-    """The pore pressure in kPa at level `z`, less the pond's hydrostatic pressure there.
-
-    With an ru, it is `ru_pressure` plus the head of any water on the ground, and never less than the pond's.
-    """
-    if math.isnan(ru_pressure):
-        return WATER_UNIT_WEIGHT * (max(water - z, 0.0) - max(pond - z, 0.0))
-    return max(ru_pressure + WATER_UNIT_WEIGHT * (max(water - ground, 0.0) - max(pond - z, 0.0)), 0.0)
-
-
-@inner_kernel
 def _run_to(level: float, level_gradient: float, offset: float, z: float, gradient: float, longest: float) -> float:
     """How far a base that starts at `z` runs before it crosses a boundary; at most `longest`."""
     gap = level + level_gradient * offset - z
@@ -137,10 +134,10 @@ def _run_to(level: float, level_gradient: float, offset: float, z: float, gradie
 
 
 @inner_kernel
-def _add_water(row: Records, water: float, pond: float, ru_pressure: float) -> None:
-    """Pore pressure on the base and free water on the top. `ru_pressure` is NaN where the water line applies."""
+def _add_water(row: Records, water: float, head: float, pond: float, ru_pressure: float) -> None:
+    """Pore pressure on the base and free water on the top. `ru_pressure` is NaN in a material with no ru."""
     z, ground = row["z"], row["z"] + row["height"]
-    row["pore_pressure"] = pore_pressure(z, ground, water, pond, ru_pressure)
+    row["pore_pressure"] = pore_pressure(z, ground, water, head, pond, ru_pressure)
     free = WATER_UNIT_WEIGHT * (max(water - ground, 0.0) - max(pond - ground, 0.0)) * row["width"]
     row["buoyancy"] = WATER_UNIT_WEIGHT * max(min(pond, ground) - z, 0.0) * row["width"]
     row["vertical_load"] += free - row["buoyancy"]

@@ -9,7 +9,8 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats
 from pit3d.runtime.compiled import hot_kernel, inlined_kernel
-from pit3d.solvers.model import FAR_BELOW, Arc, Model
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import Arc, Model
 from pit3d.solvers.slices.equilibrium import LEAST_DRIVE, level_root
 from pit3d.solvers.slices.table import ON_BOUNDARY
 
@@ -24,6 +25,8 @@ def uniform_slices(model: Model, arc: Arc, chords: int, work: Floats) -> tuple[i
     index = layers[column, 0]["material"]
     material = strengths.materials[index]
     if material["pieces"] > 1 or material["ru"] > 0 or len(strengths.joints):
+        return 0, 0.0
+    if len(model.heads.fields) or len(model.anchors):
         return 0, 0.0
     sin, cos, u, v = math.sin(angle / chords), math.cos(angle / chords), xa - xc, za - zc
     u, v = u * cos - v * sin, u * sin + v * cos  # the next node at an equal angle, from the centre

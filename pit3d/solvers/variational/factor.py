@@ -9,7 +9,15 @@ from pit3d.runtime.arrays import Floats
 from pit3d.solvers.model import LEAST_DEPTH, Model
 from pit3d.solvers.variational.functional import MOST_FACTOR, MOST_SCALE, Trial
 from pit3d.solvers.variational.grid import Grid, Window, lay_grid
-from pit3d.solvers.variational.messages import NO_LINE, NO_ROOM, NO_STRENGTH, UNSETTLED, UNSETTLED_HEIGHT, caveats
+from pit3d.solvers.variational.messages import (
+    NO_LINE,
+    NO_ROOM,
+    NO_STRENGTH,
+    ONE_WATER_LINE,
+    UNSETTLED,
+    UNSETTLED_HEIGHT,
+    caveats,
+)
 from pit3d.solvers.variational.refine import SETTLED, limit_of, refine
 from pit3d.solvers.variational.sweep import best_lines
 
@@ -43,6 +51,8 @@ def variational(
 
     `focus` is a known slip surface, which sizes the grid. `fineness` multiplies its verticals, levels and directions.
     """
+    if len(model.heads.fields) or len(model.anchors):
+        return Variational(math.nan, note=ONE_WATER_LINE)
     x, ground = model.columns["x"], model.columns["ground"]
     end = float(min(entry_limit, x[-1]))
     first, last = np.clip(sorted(exits or (x[0], end)), x[0], end).tolist()

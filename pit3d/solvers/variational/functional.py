@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from pit3d.runtime.arrays import Floats
 from pit3d.runtime.compiled import inner_kernel, kernel
-from pit3d.solvers.model import WATER_UNIT_WEIGHT, Model, column_at, deepest_crack, ground_level
+from pit3d.solvers.heads import WATER_UNIT_WEIGHT
+from pit3d.solvers.model import Model, column_at, deepest_crack, ground_level
 from pit3d.solvers.slices.table import ON_BOUNDARY, _run_to
 from pit3d.solvers.strength import Strengths, joint_along, tangent
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints
-from pit3d.solvers.model import FAR_BELOW, Model
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import Model
 from pit3d.solvers.tracks import CLEARANCE
 from pit3d.solvers.variational.functional import TOUCH
 

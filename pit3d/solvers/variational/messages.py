@@ -19,6 +19,7 @@ CUT_SHORT = "The slip line is cut short by the limits or by the end of the secti
 SOFT = "Some of the ground has under 10° of friction. The variational factor may then be too high, by 10% or more."
 STEEP = "The slip line follows a joint steeper than 45° + φ/2. There the variational factor may be far too low."
 DEEP_CRACK = "The line ends in a crack of over half the slide's height. The variational factor may then be far too low."
+ONE_WATER_LINE = "The variational method takes a water line only: no aquifer, field of heads or anchor."
 EXTENDED = "Zhabko's method is extended here to water, loads, earthquake or a curved envelope."
 
 LITTLE_FRICTION = math.tan(math.radians(9.99))

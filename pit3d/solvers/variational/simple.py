@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from pit3d.project.materials import JointSet, Material
-from pit3d.solvers.model import COLUMN, FAR_BELOW, LAYER, NO_BASE, Model
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.model import COLUMN, LAYER, NO_BASE, Model
 from pit3d.solvers.strength import strengths
 from pit3d.solvers.tracks import CLEARANCE
 

@@ -1,0 +1,1 @@
+"""Displacement in an earthquake, by Newmark's sliding block."""

@@ -1,0 +1,1 @@
+"""Steady seepage through a section, with a free surface, by finite elements."""

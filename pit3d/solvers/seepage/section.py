@@ -1,0 +1,170 @@
+"""The heads in a section whose ground may seep, between given levels of water at its ends."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pit3d.runtime.arrays import Floats, Ints, Records
+from pit3d.runtime.compiled import inner_kernel, kernel
+from pit3d.solvers.heads import FAR_BELOW
+from pit3d.solvers.seepage.flow import Problem, solve_flow
+from pit3d.solvers.seepage.mesh import Mesh, build_mesh
+
+LEVELS = 24  # in the height from the lowest ground to the highest water
+GROWTH = 0.3  # m of an element's size, for each m from the ground that seeps
+DAMP = 1e-3  # m of pressure that a seepage face is given, to tell it from dry ground
+MM_A_YEAR = 1e-3 / (365.25 * 86400)  # in m/s
+
+Drainage = Callable[[Floats, Floats], Floats]  # the greatest total head that drains allow at points (x, z)
+
+
+class Boundaries(NamedTuple):
+    """An end with no level is closed. Water that stands on the ground is in the columns."""
+
+    left: float | None
+    right: float | None
+    base: float  # which no water crosses
+    rain: float = 0.0  # m/s, that soaks in where it can
+    axis: float = math.nan  # the x of a round pit's
+    drains: Drainage | None = None
+    breaks: Floats = np.empty(0)  # the x at which the drains begin, end or bend
+
+
+class Seepage(NamedTuple):
+    x: Floats
+    z: Floats
+    heads: Floats  # (x, z); below z where the ground is dry
+    discharge: float  # m³/s for each metre of wall, or each radian of a round pit
+
+
+def solve_seepage(
+    columns: Records, layers: Records, conductivities: Floats, given: Boundaries, levels: int = LEVELS
+) -> Seepage | None:
+    """None if it does not converge. `conductivities` (materials, 2) are level and upright, in m/s."""
+    x, z = _axes(columns, layers, given, levels)
+    mesh = build_mesh(columns, layers, x, z)
+    problem = _problem(columns, mesh, conductivities, given)
+    flow = solve_flow(problem)
+    if not flow.rounds:
+        return None
+    heads = np.empty((len(x), len(z)))
+    _write_heads(mesh.nodes[:, 1].copy(), mesh.firsts, flow.pressures, flow.saturations, z, heads)
+    return Seepage(x, z, heads, float(flow.outflows.clip(min=0).sum()))
+
+
+def like_their_hosts(layers: Records, conductivities: Floats) -> None:
+    """Give each layer whose conductivity is NaN the material of the one beneath it, or else of the one above."""
+    materials, depth = layers["material"], layers.shape[1]
+    for k, other in (*((k, k + 1) for k in reversed(range(depth - 1))), *((k, k - 1) for k in range(1, depth))):
+        materials[:, k] = np.where(np.isnan(conductivities[materials[:, k], 0]), materials[:, other], materials[:, k])
+
+
+def _axes(columns: Records, layers: Records, given: Boundaries, levels: int) -> tuple[Floats, Floats]:
+    """The mesh's verticals and levels. They lie closest about the slope, up to the highest water."""
+    edges, ground = columns["x"], columns["ground"]
+    ends = [level for level in (given.left, given.right) if level is not None]
+    low = max(min([ground.min(), *ends]), given.base)
+    high = ground.max() if given.rain else min(max([columns["water"][:-1].max(), *ends]), ground.max())
+    step = max(high - low, 0.2 * np.ptp(ground), 1e-3 * np.ptp(edges)) / levels
+    high = low + step * levels
+    under, over = (_graded(step, reach) for reach in (low - given.base, ground.max() + step - high))
+    z = np.r_[low - under[::-1], np.linspace(low, high, levels + 1), high + over]
+    level_bases = layers["base"][(layers["gradient"] == 0) & (layers["base"] > z[0]) & (layers["base"] < z[-1])]
+    if len(contacts := np.unique(level_bases.round(6))) <= levels:
+        z = np.union1d(z, contacts)
+
+    edges = np.union1d(edges, given.breaks.clip(edges[0], edges[-1]))
+    fine = np.union1d(edges, np.linspace(edges[0], edges[-1], 400))
+    level = np.interp(fine, columns["x"], ground)
+    rises = abs(np.diff(np.interp(level, z, np.arange(len(z)))))  # in levels
+    outlets = np.r_[
+        fine[1:][(rises * step > 0.1 * np.diff(fine)) & (level[1:] < high)],
+        edges[[0, -1]][: len(ends) * (low == given.base)],
+    ]
+    middles = (fine[:-1] + fine[1:]) / 2
+    away = abs(middles[:, None] - outlets).min(axis=1, initial=np.ptp(edges))
+    sizes = (2 * step + GROWTH * away).clip(max=np.ptp(edges) * 2 / levels)
+    counted = np.r_[0, np.cumsum(np.maximum(np.diff(fine) / sizes, rises))]
+    at_edges = np.interp(edges, fine, counted)
+    pieces = np.diff(at_edges).round().clip(min=1).astype(int)
+    wanted = np.interp(np.arange(pieces.sum() + 1), np.r_[0, np.cumsum(pieces)], at_edges)
+    x = np.interp(wanted, counted, fine)
+    x[np.r_[0, np.cumsum(pieces)]] = edges
+    return x, z[np.diff(z, prepend=-np.inf) > 1e-4]
+
+
+def _graded(step: float, reach: float) -> Floats:
+    """Distances that end at `reach`, with growing gaps of which the first is about `step`."""
+    if reach < 1e-6:
+        return np.empty(0)
+    count = math.ceil(math.log(1 + GROWTH * reach / step, 1 + GROWTH))
+    distances = (1 + GROWTH) ** np.arange(1, count + 1) - 1
+    return reach * distances / distances[-1]
+
+
+def _problem(columns: Records, mesh: Mesh, conductivities: Floats, given: Boundaries) -> Problem:
+    (x, z), tops = mesh.nodes.T, mesh.tops
+    fixed, greatest, inflows = np.full(len(x), np.nan), np.full(len(x), np.inf), np.zeros(len(x))
+    if given.drains:
+        greatest = (given.drains(x, z) - z).clip(min=0)
+    greatest[tops] = 0.0
+    ponds = _ponds(columns, x[tops])
+    fixed[tops] = np.where(ponds > z[tops] - 1e-6, ponds, np.nan)
+    for level, own in ((given.left, slice(0, mesh.firsts[1])), (given.right, slice(mesh.firsts[-2], None))):
+        if level is not None:
+            fixed[own], greatest[own] = np.where(z[own] <= level + 1e-9, level, fixed[own]), 0.0
+
+    def breadth(at: Floats) -> Floats:
+        return np.ones(len(at)) if math.isnan(given.axis) else abs(at - given.axis)
+
+    halves = np.r_[x[0], (x[tops[:-1]] + x[tops[1:]]) / 2, x[-1]]
+    inflows[tops] = given.rain * np.diff(halves) * breadth((halves[:-1] + halves[1:]) / 2)
+    start = np.full(len(x), z.max() if given.rain else np.nanmax(np.r_[fixed, z.min()]))
+    breadths = breadth(x[mesh.triangles].mean(axis=1))
+    return Problem(
+        mesh.nodes, mesh.triangles, conductivities[mesh.materials], breadths, fixed, greatest, inflows, start
+    )
+
+
+def _ponds(columns: Records, x: Floats) -> Floats:
+    """The level of the water that stands on the ground beside each of `x`; FAR_BELOW where there is none."""
+    edges, widths = columns[:-1], np.diff(columns["x"])
+    is_pond = edges["water"] > edges["ground"] + edges["gradient"] * widths / 2 + 1e-4
+    levels = np.where(is_pond, edges["water"], FAR_BELOW)
+    sides = (columns["x"].searchsorted(x, side).clip(1, len(edges)) - 1 for side in ("left", "right"))
+    return np.maximum(*(levels[side] for side in sides))
+
+
+@kernel
+def _write_heads(
+    z: Floats, firsts: Ints, pressures: Floats, saturations: Floats, levels: Floats, heads: Floats
+) -> None:
+    """The total head at each level of each vertical.
+
+    A dry node has the head of the water just beneath it. Above the highest water, and above the
+    ground, the head stays the same.
+    """
+    for i in range(len(heads)):
+        last = firsts[i + 1] - 1
+        while last > firsts[i] and max(saturations[last], saturations[last - 1]) < 1:
+            last -= 1
+        node = firsts[i]
+        for k, level in enumerate(levels):
+            while node < last and z[node + 1] <= level:
+                node += 1
+            head = _head(z, pressures, saturations, node, firsts[i])
+            if node < last:
+                share = (level - z[node]) / (z[node + 1] - z[node])
+                head += share * (_head(z, pressures, saturations, node + 1, firsts[i]) - head)
+            heads[i, k] = head
+
+
+@inner_kernel
+def _head(z: Floats, pressures: Floats, saturations: Floats, node: int, first: int) -> float:
+    if saturations[node] >= 1 or node == first:
+        return float(z[node] + max(pressures[node], DAMP))
+    below = node - 1
+    rise = pressures[below] if pressures[below] > 0 else saturations[node] * (z[node] - z[below])
+    return float(min(z[below] + rise * (saturations[below] >= 1), z[node]))

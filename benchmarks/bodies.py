@@ -62,7 +62,6 @@ def main() -> None:
     timed("no faults, by Bishop", bare, methods=["bishop"])
     timed(f"{FAULTS} faults, by Bishop", faulted, methods=["bishop"])
     timed("with the search off", faulted, methods=["bishop"], bodies=False)
-    timed(f"{FAULTS} faults, by the default methods", faulted)
 
 
 if __name__ == "__main__":

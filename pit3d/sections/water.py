@@ -65,7 +65,7 @@ def cut_water(site: Site, profile: Profile, conditions: Conditions, toe_x: float
 def _general_field(site: Site, profile: Profile, conditions: Conditions, toe_x: float) -> tuple[Field | None, bool]:
     """The field that acts in every material, if there is one; and whether it stands in for a seepage that failed."""
     if grid := conditions.groundwater.grid:
-        return _dry_on_top(_of_grid(grid, profile)), False
+        return _of_grid(grid, profile), False
     if not (given := conditions.water.seepage):
         return None, False
     solved = seepage_along(site, profile, conditions, toe_x, partial(_table, conditions))
@@ -80,25 +80,30 @@ def _general_field(site: Site, profile: Profile, conditions: Conditions, toe_x: 
 
 def _of_grid(grid: HeadGrid, profile: Profile) -> Field:
     """Its verticals lie at round distances, so that they are the same however long the section is."""
-    (start, end), finest = profile.x[[0, -1]], min(np.quantile(np.diff(axis), 0.2) for axis in (grid.x, grid.y))
-    step = 2.0 ** math.ceil(math.log2(max(finest / 4, (end - start) / MOST_VERTICALS)))
+    start, end = profile.x[[0, -1]].tolist()
+    step = 2.0 ** math.ceil(math.log2(max(grid.spacings[0] / 4, (end - start) / MOST_VERTICALS)))
     x = step * np.arange(math.floor(start / step), math.ceil(end / step) + 1)
     deepest = profile.z.min() - (end - start) / 2
     first, last = max(int(grid.z.searchsorted(deepest)) - 1, 0), int(grid.z.searchsorted(profile.z.max())) + 1
     levels = slice(min(first, len(grid.z) - 2), max(last, first + 2))
-    return Field(x, grid.z[levels], grid.beneath(profile.line.at(x), np.interp(x, profile.x, profile.z))[:, levels])
+    heads = grid.beneath(profile.line.at(x), np.interp(x, profile.x, profile.z), levels)
+    heads = _dry_on_top(grid.z[levels], heads)
+    keep = simplify(x, heads, DETAIL)
+    return Field(x[keep], grid.z[levels], heads[keep])
 
 
-def _dry_on_top(field: Field) -> Field:
+def _dry_on_top(z: Floats, heads: Floats) -> Floats:
     """Above the water table the head rises no more. A model may give no suction there, and any rise would flood it."""
-    is_above = field.z > water_table(field.z, field.heads)[:, None]
-    first = np.take_along_axis(field.heads, is_above.argmax(axis=1)[:, None], axis=1)
-    return field._replace(heads=np.where(is_above, np.minimum(field.heads, first), field.heads))
+    is_above = z > water_table(z, heads)[:, None]
+    first = np.take_along_axis(heads, is_above.argmax(axis=1)[:, None], axis=1)
+    return np.where(is_above, np.minimum(heads, first), heads)
 
 
 def _nodes(fields: list[Field], drains: Drains, z: Floats) -> tuple[Floats, Floats]:
     """The verticals and levels that all of a section's fields share."""
     profile = drains.profile
+    if len(fields) == 1 and not drains.each:
+        return fields[0].x, z
     x = np.unique(np.concatenate([profile.x[[0, -1]], drains.breaks, *(own.x for own in fields)]))
     first, last = max(int(x.searchsorted(profile.x[0], "right")) - 1, 0), int(x.searchsorted(profile.x[-1])) + 1
     if any(drain.given.behind_face for drain in drains.each):

@@ -5,6 +5,7 @@ model's heads lowers none.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,17 +31,24 @@ class HeadGrid:
     known: Flags  # for each node, whether the model's points surround it or lie close by
     highest: float  # of its water table
 
-    def beneath(self, points: Floats, ground: Floats) -> Floats:
-        """The heads (n, z) on the verticals through points in plan.
+    def beneath(self, points: Floats, ground: Floats, levels: slice = slice(None)) -> Floats:
+        """The heads (n, z) on the verticals through points in plan, at some of its levels.
 
-        Beside the model the water is taken to stand as high as it does anywhere in it, or else at the `ground`.
+        Beside the model the water is taken to stand as high as it does anywhere in it, or else at the `ground`; and no
+        lower than at its edge.
         """
         (i, u), (j, v) = _between(self.x, points[:, 0]), _between(self.y, points[:, 1])
-        heads = sum(
-            self.heads[i + a, j + b] * ((u if a else 1 - u) * (v if b else 1 - v))[:, None] for a, b in np.ndindex(2, 2)
-        )
-        is_known = self._is_within(points) & self.known[i + (u > 0.5), j + (v > 0.5)].any(axis=1)
-        return np.where(is_known[:, None], heads, np.maximum(heads, np.minimum(ground, self.highest)[:, None]))
+        shares = np.array([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v])
+        heads = np.einsum("cn,cnz->nz", shares, self.heads[[i, i, i + 1, i + 1], [j, j + 1, j, j + 1], levels])
+        is_beside = ~(self._is_within(points) & self.known[i + (u > 0.5), j + (v > 0.5)].any(axis=1))
+        heads[is_beside] = np.maximum(heads[is_beside], np.minimum(ground[is_beside], self.highest)[:, None])
+        return np.asarray(heads)
+
+    @cached_property
+    def spacings(self) -> tuple[float, float]:
+        """In plan and in level: a fifth of its nodes lie closer than this."""
+        x, y, z = (float(np.quantile(np.diff(axis), 0.2)) for axis in (self.x, self.y, self.z))
+        return min(x, y), z
 
     def covers(self, points: Floats) -> Flags:
         """Whether the model gives the pressure at points (n, 3). It does above its water table, where there is none."""

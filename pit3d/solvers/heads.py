@@ -55,6 +55,8 @@ class Field(NamedTuple):
         return cls(line[:, 0], z, np.repeat(line[:, 1:], len(z), axis=1))
 
     def on(self, x: Floats, z: Floats) -> Floats:
+        if np.array_equal(x, self.x) and np.array_equal(z, self.z):
+            return self.heads
         values = np.empty((len(x), len(z)))
         _resample(Heads.on_section(self.x, self.z, [self.heads], [np.empty(0)]), 0, x, z, values)
         return values
@@ -86,16 +88,16 @@ def head_at(heads: Heads, material: int, x: float, y: float, z: float, line: flo
     A layer that `is_thin` may part two unlike pressures, between one node and the next. It takes the greater.
     """
     (i, u), (j, v), (k, w) = _between(heads.x, x), _between(heads.y, y), _between(heads.z, z)
-    head, beside = line, min(j + 1, len(heads.y) - 1)
-    for number in range(len(heads.fields)):
+    head, fields = line, heads.fields
+    for number in range(len(fields)):
         bottom = heads.bottoms[number, material]
         if z < bottom:
             continue
         low = high = 0.0
-        for row, share in ((j, 1 - v), (beside, v)):
-            field = heads.fields[number, row]
-            low += share * (field[i, k] * (1 - u) + field[i + 1, k] * u)
-            high += share * (field[i, k + 1] * (1 - u) + field[i + 1, k + 1] * u)
+        for row in range(j, j + 1 + (v > 0)):
+            share = v if row > j else 1 - v
+            low += share * (fields[number, row, i, k] * (1 - u) + fields[number, row, i + 1, k] * u)
+            high += share * (fields[number, row, i, k + 1] * (1 - u) + fields[number, row, i + 1, k + 1] * u)
         own = low + w * (high - low)
         if is_thin and 0 < w < 1:
             own = max(own, low, high - (heads.z[k + 1] - z))
@@ -107,13 +109,17 @@ def head_at(heads: Heads, material: int, x: float, y: float, z: float, line: flo
 def _between(axis: Floats, value: float) -> tuple[int, float]:
     """The interval of an axis that holds a value, and the share of it that lies before that."""
     low, high = 0, len(axis) - 1
+    if not axis[0] < value < axis[high]:
+        return (high - 1, 1.0) if value > axis[0] and high else (0, 0.0)
+    guess = min(int(high * (value - axis[0]) / (axis[high] - axis[0])), high - 1)  # right at once if its steps are even
+    low, high = (low, guess) if value < axis[guess] else (guess, high if value > axis[guess + 1] else guess + 1)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if axis[middle] <= value else (low, middle)
-    return low, min(max((value - axis[low]) / (axis[high] - axis[low]), 0.0), 1.0) if high else 0.0
+    return low, (value - axis[low]) / (axis[high] - axis[low])
 
 
-@inner_kernel
+@inlined_kernel
 def head_in_layer(
     heads: Heads, materials: Records, layers: Records, k: int, offset: float, x: float, z: float, water: float
 ) -> float:
@@ -124,7 +130,7 @@ def head_in_layer(
     own = layers[k]["material"]
     is_plane, line = materials[own]["is_plane"] > 0, line_head(materials[own], water)
     head = head_at(heads, own, x, 0.0, z, line, is_plane)
-    for way in (-1, 1):
+    for way in range(-1, 2 if len(layers) > 1 else -1, 2):
         contact = layers[k + min(way, 0)]
         if is_plane or abs(contact["base"] + contact["gradient"] * offset - z) < TOUCHING:
             other = k + way

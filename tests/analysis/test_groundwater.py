@@ -330,3 +330,12 @@ def test_bad_water_is_named(tmp_path, keys, message):
 def test_a_grid_somewhere_else_is_named(tmp_path, box, message):
     with pytest.raises(pit3d.InputError, match=message):
         wall(tmp_path, {"grid": write_grid(tmp_path / "grid.csv", lambda *_: 0.0, box=box)})
+
+
+def test_a_lake_is_a_fixed_head_to_the_seepage(tmp_path):
+    line = {"layout": "lines", "lines": [{"from": [0, 0], "to": [600, 0]}]}
+    water = {"level": 55, "lake": 30, "seepage": {"distance": 500, "base": 0}}
+    pit = box_pit(200, 3000, [(0, 0), (1, 60)])
+    columns = analysed(tmp_path, pit, plane(2000, 60.0), water=water, sections=line, analysis=QUICK).tables["columns"]
+    dupuit = math.sqrt(30**2 + (55**2 - 30**2) * 60 / 500)
+    assert np.interp([-10, 60], columns["end"], columns["water_end"]) == pytest.approx([30, dupuit], rel=0.02)

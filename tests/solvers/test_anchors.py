@@ -75,3 +75,17 @@ def test_nails_pull_out_as_in_problem_47_of_slide2(tmp_path, heights, active, n)
 def test_an_anchor_in_the_air_is_refused(tmp_path):
     with pytest.raises(pit3d.InputError, match=r"support\[1\] must have its head on the ground"):
         on_plane(tmp_path, 30, 60, 35, ROCK, [row((0, 15), 40, 10, 100)])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("active", [True, False])
+def test_finite_elements_gain_what_slices_do(tmp_path, active):
+    soil = {"unit_weight": 20, "cohesion": 20, "friction_angle": 25}
+    rows = [row((z, z), 45, 15, 120, bond_length=10, active=active) for z in (3, 7, 11, 15)]
+
+    def factors(support):
+        case = write_case(tmp_path / "case.json", simple_slope(20, 45), soil, -10, support=support)
+        return [pit3d.solve_section(case, method).n for method in ("spencer", "fe_ssr")]
+
+    (bare, bare_elements), (held, held_elements) = factors([]), factors(rows)
+    assert held > 1.15 * bare and held_elements / bare_elements == pytest.approx(held / bare, rel=0.04)

@@ -34,7 +34,7 @@ def lifts(site: Site, survey: Survey, conditions: Conditions, analyses: Sequence
     found["n"] = math.inf
     strengths = site.geology.palette.strengths(1.0, False, 0.0, conditions.water.ru, conditions.drained)
     grid = conditions.groundwater.grid
-    thinnest = max(site.project.analysis.least_depth, float(np.quantile(np.diff(grid.z), 0.2)) if grid else 0.0)
+    thinnest = max(site.project.analysis.least_depth, grid.spacings[1] if grid else 0.0)
     lines = _sections(survey, conditions, analyses) if conditions.water.seepage else _lines(site, survey, conditions)
     for line, interior, cells in lines:
         x = ((centres[cells, :2] - line[:2]) @ line.direction).clip(*interior.columns["x"][[0, -1]])

@@ -1,4 +1,4 @@
-"""Nodal forces on the rock's skeleton: weight, earthquake, water and surcharge."""
+"""Nodal forces on the rock's skeleton: weight, earthquake, water, surcharge and anchors."""
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from pit3d.solvers.heads import FAR_BELOW, TOUCHING, WATER_UNIT_WEIGHT
 from pit3d.solvers.model import STEP_WIDTH, Model
 from pit3d.solvers.water import section_heads
 
-STRIPS = 32  # of an edge under a surcharge
+STRIPS = 32  # of an edge under a surcharge, and of an anchor's bond
+SHARED_BY = 6  # nodes; the ground would be punched through at a single one
 
 
 def nodal_forces(model: Model, outline: Outline, mesh: Mesh, system: System, axis: float, pressures: Floats) -> Floats:
@@ -34,6 +35,24 @@ def nodal_forces(model: Model, outline: Outline, mesh: Mesh, system: System, axi
     x, t = mesh.nodes[top[:, :2], 0] @ np.array([1 - cuts, cuts]), (cuts[1:] + cuts[:-1]) / 2
     strips = abs(np.diff(np.interp(x, columns["x"], carried))) * breadth((x[:, 1:] + x[:, :-1]) / 2, axis)
     np.add.at(forces[:, 1], top, -strips @ np.c_[(1 - t) * (1 - 2 * t), t * (2 * t - 1), 4 * t * (1 - t)])
+    return forces[system.free]
+
+
+def anchor_forces(model: Model, mesh: Mesh, system: System, axis: float, n: float) -> Floats:
+    """The forces on the free nodes from anchors: each pushes the ground about its heads, and pulls along its bond.
+
+    A passive one is divided by `n`, an estimate of the factor.
+    """
+    forces = np.zeros(mesh.nodes.shape)
+    for row in model.anchors:
+        head, way = np.array([row["x"], row["z"]]), np.array([row["ux"], row["uz"]])
+        force = min(row["tendon"], row["plate"], row["pull_out"] * (row["length"] - row["free"]))
+        force *= breadth(head[:1], axis)[0] / (1.0 if row["is_active"] else max(n, 1.0))
+        bond = np.linspace(row["free"], row["length"], 2 * STRIPS + 1)[1::2]
+        for along, share in ((0.0, 1.0), *((own, -1 / STRIPS) for own in bond)):
+            away = np.linalg.norm(mesh.nodes - head - along * way, axis=1)
+            nearest = np.argsort(away, kind="stable")[:SHARED_BY]
+            forces[nearest] += share * force * way / SHARED_BY
     return forces[system.free]
 
 

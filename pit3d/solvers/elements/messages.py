@@ -7,5 +7,4 @@ AT_BOUNDARY = "The plastic zone reaches the edge of the ground that may yield, s
 OTHER_SLIDE = "The finite elements fail in a much smaller slide than the limit-equilibrium one."
 JOINTS = "Joint sets may slip anywhere in the finite elements, which lets steep sets topple as well as slide."
 WET_CRACK = "The finite elements have no water in a tension crack, so the factor may be too high."
-NO_ANCHORS = "The finite elements have no anchors, so the factor is that of the slope without them."
 ROUND_EARTHQUAKE = "In a round pit the earthquake pushes every wall towards the axis at once."

@@ -12,7 +12,7 @@ from pit3d.solvers.elements import messages as caveats
 from pit3d.solvers.elements import zones
 from pit3d.solvers.elements.assembly import SHAPES, assemble, outer_sides
 from pit3d.solvers.elements.equilibrium import Problem, at_nodes, bracket, shear_strains
-from pit3d.solvers.elements.loads import nodal_forces, pore_pressures
+from pit3d.solvers.elements.loads import anchor_forces, nodal_forces, pore_pressures
 from pit3d.solvers.elements.mesh import Mesh, build_mesh
 from pit3d.solvers.elements.outline import Outline, outline
 from pit3d.solvers.elements.plasticity import STAYS_ELASTIC
@@ -62,7 +62,7 @@ def _reduce(
 ) -> Reduction:
     sizes, marks = zones.first_sizes(model, shape, focus), zones.load_edges(model)
     cracks = model.crack_factor > 0 or model.crack_zone > 0
-    start = 0.7
+    start, estimate = 0.7, 1.3
     for count, stride, width in ((elements // 2, 1.25, 0.03), (elements, 1.01, PRECISION)):
         mesh = build_mesh(shape, sizes, count, marks)
         system = assemble(mesh, shape, axis)
@@ -74,12 +74,14 @@ def _reduce(
         # A crack opens under total tension. With no effective tension, any face that seeps would fall at any strength.
         tensions = (pressures @ SHAPES.T).ravel().clip(min=0) if cracks else np.full(len(materials), math.inf)
         forces = nodal_forces(model, shape, mesh, system, axis, pressures)
+        forces += anchor_forces(model, mesh, system, axis, estimate)
         problem = Problem(system, forces, materials, tensions, model.strengths)
         standing, failing, trials = bracket(problem, start, stride, width)
         if not (standing and failing):
             break
         shearing = shear_strains(system, failing.flow).reshape(-1, 3).mean(axis=1)
         sizes, start = zones.second_sizes(sizes, mesh, shearing), 0.87 * standing.factor
+        estimate = standing.factor
 
     shown, corners = failing or standing, mesh.elements[:, :3].max() + 1
     assert shown
@@ -100,7 +102,6 @@ def _reduce(
         caveats.OTHER_SLIDE: focus is not None and moving < SMALL_SLIDE * zones.sliding_body(shape, focus).area,
         caveats.JOINTS: np.isin(model.strengths.joints["material"], materials).any(),
         caveats.WET_CRACK: cracks and (model.crack_fill > 0 or _ends_under_water(model, focus)),
-        caveats.NO_ANCHORS: len(model.anchors) > 0,
         caveats.ROUND_EARTHQUAKE: model.kh > 0 and math.isfinite(axis),
     }
     return replace(found, n=standing.factor, warnings=tuple(text for text, holds in applies.items() if holds))

@@ -124,10 +124,19 @@ def _basin(profile: Profile, toe_x: float) -> Basin:
 
 
 def _axis(site: Site, real: Profile, basin: Basin, height: float) -> float:
-    """The x of the axis of a wall that is concave in plan up to this height; NaN for any other."""
+    """The x of the axis of a wall that is concave in plan up to this height; NaN for any other.
+
+    A corner is no sink of its own, since the whole floor draws on the ground there. So the radius is at least half
+    the floor's width, along the line or across it.
+    """
     above = np.flatnonzero((real.x > basin.toe_x) & (real.z >= basin.level + LOWEST_WALL))
     if not len(above):
         return math.nan
     top = min(basin.level + height, real.z[above].max())
     radius = toe_radius(site.ground.index, real, Face(basin.toe_x, basin.level, real.x[above[-1]], top))
-    return round(basin.toe_x - radius, 2) if 0 < radius < math.inf else math.nan
+    if not 0 < radius < math.inf:
+        return math.nan
+    across = cut_across(site.ground, real.line.moved(basin.middle).to_the_left())
+    beside = _basin(across, 0.0) if across else basin
+    half_width = np.fmin(basin.toe_x - basin.middle, beside.toe_x - beside.middle)
+    return round(basin.toe_x - max(radius, float(half_width)), 2)

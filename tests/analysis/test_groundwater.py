@@ -339,3 +339,14 @@ def test_a_lake_is_a_fixed_head_to_the_seepage(tmp_path):
     columns = analysed(tmp_path, pit, plane(2000, 60.0), water=water, sections=line, analysis=QUICK).tables["columns"]
     dupuit = math.sqrt(30**2 + (55**2 - 30**2) * 60 / 500)
     assert np.interp([-10, 60], columns["end"], columns["water_end"]) == pytest.approx([30, dupuit], rel=0.02)
+
+
+def test_the_corner_of_a_square_pit_is_no_wetter_than_a_round_pit_that_fits_in_it(tmp_path):
+    def table(pit, toward):
+        line = {"layout": "lines", "lines": [{"from": [0, 0], "to": toward}]}
+        water = {"level": 55, "seepage": {"distance": 400}}
+        results = analysed(tmp_path, pit, plane(2000, 60.0), water=water, sections=line, analysis=QUICK)
+        assert not len(results.tables["uplift"]["n"])
+        return np.interp(100, results.tables["columns"]["end"], results.tables["columns"]["water_end"])
+
+    assert table(box_pit(200, 200, benched(4)), [500, 500]) <= table(round_pit(100, benched(4)), [500, 0])

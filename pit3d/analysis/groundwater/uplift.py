@@ -23,6 +23,7 @@ from pit3d.solvers.water import section_heads
 
 LINES = 300  # across the site, that cells take their geology from
 ARTESIAN = 0.1  # m; a head that stands less above the ground is no more than the roughness of the two
+DEEPEST = 10_000.0  # m; this stands for a contact that is not there
 SPARE = 1.012  # the margin that a drawdown leaves
 # `depth` is that of the cap, and `drawdown` the fall in head with which it passes.
 LIFT = np.dtype([(name, "f8") for name in ("n", "depth", "head", "stress", "drawdown")] + [("material", "i8")])
@@ -33,19 +34,21 @@ def lifts(site: Site, survey: Survey, conditions: Conditions, analyses: Sequence
     centres, found = survey.cells.centres, np.zeros(len(survey.cells.areas), LIFT)
     found["n"] = math.inf
     strengths = site.geology.palette.strengths(1.0, False, 0.0, conditions.water.ru, conditions.drained)
-    grid = conditions.groundwater.grid
-    thinnest = max(site.project.analysis.least_depth, grid.spacings[1] if grid else 0.0)
+    thinnest, grid = site.project.analysis.least_depth, conditions.groundwater.grid
     lines = _sections(survey, conditions, analyses) if conditions.water.seepage else _lines(site, survey, conditions)
     for line, interior, cells in lines:
         x = ((centres[cells, :2] - line[:2]) @ line.direction).clip(*interior.columns["x"][[0, -1]])
         ground = centres[cells, 2]
+        blur = grid.spacings[1] if grid else 0.0
         if conditions.water.seepage:  # its heads belong to the section's own ground
+            blur = 2 * float(np.median(np.diff(interior.heads.z)))
             own = np.interp(x, interior.columns["x"], interior.columns["ground"])
             cells, x, ground = (values[abs(own - ground) < thinnest] for values in (cells, x, own))
         is_low = ground < interior.heads.fields.max(initial=FAR_BELOW)
         if is_low.any():
             model = interior.model(strengths)
-            found[cells[is_low]] = _beneath(model, x[is_low], ground[is_low], thinnest, conditions.rules.uplift)
+            depths = thinnest, max(thinnest, blur)
+            found[cells[is_low]] = _beneath(model, x[is_low], ground[is_low], depths, conditions.rules.uplift)
     return found
 
 
@@ -71,14 +74,17 @@ def _sections(
         yield own.section.line, own.interiors[conditions.name], np.flatnonzero(nearest == number)
 
 
-def _beneath(model: Model, x: Floats, ground: Floats, thinnest: float, required: float) -> Records:
-    """The worst level under each point: a contact, a level of the heads' own, or the base of the thinnest cap."""
+def _beneath(model: Model, x: Floats, ground: Floats, depths: tuple[float, float], required: float) -> Records:
+    """The worst level under each point, among the contacts and the levels of the heads' own.
+
+    `depths` are the least for each. Nearer the ground, a field of heads shows its own coarseness and no more.
+    """
     column = (model.columns["x"].searchsorted(x) - 1).clip(0, len(model.layers) - 1)
     edges, layers, rows, top = model.columns[column], model.layers[column], np.arange(len(x)), ground[:, None]
     offset = x - edges["x"]
     bases = np.minimum(layers["base"] + layers["gradient"] * offset[:, None], top)
-    levels = np.hstack([bases[:, :-1], np.broadcast_to(model.heads.z, (len(x), len(model.heads.z))), top])
-    levels = levels.clip(top - 10_000, top - thinnest)
+    contacts = np.where(bases[:, :-1] < top, np.minimum(bases[:, :-1], top - depths[0]), FAR_BELOW)
+    levels = np.hstack([contacts.clip(min=top - DEEPEST), np.minimum(np.r_[model.heads.z, math.inf], top - depths[1])])
     floors = np.maximum(np.hstack([top, bases])[:, None], levels[..., None])
     stresses = (-np.diff(floors) * model.strengths.materials["unit_weight"][layers["material"]][:, None]).sum(axis=-1)
     water = edges["water"] + edges["water_gradient"] * offset

@@ -8,9 +8,9 @@ import numpy as np
 
 from pit3d.runtime.arrays import Floats, Ints, Records
 from pit3d.runtime.compiled import inner_kernel, kernel
-from pit3d.solvers.heads import FAR_BELOW
 from pit3d.solvers.seepage.flow import Problem, solve_flow
 from pit3d.solvers.seepage.mesh import Mesh, build_mesh
+from pit3d.solvers.water import ON_GROUND
 
 LEVELS = 24  # in the height from the lowest ground to the highest water
 GROWTH = 0.3  # m of an element's size, for each m from the ground that seeps
@@ -110,8 +110,9 @@ def _problem(columns: Records, mesh: Mesh, conductivities: Floats, given: Bounda
     if given.drains:
         greatest = (given.drains(x, z) - z).clip(min=0)
     greatest[tops] = 0.0
-    ponds = _ponds(columns, x[tops])
-    fixed[tops] = np.where(ponds > z[tops] - 1e-6, ponds, np.nan)
+    edges = columns[(columns["x"].searchsorted(x[tops], "right") - 1).clip(0, len(columns) - 2)]
+    water = edges["water"] + edges["water_gradient"] * (x[tops] - edges["x"])
+    fixed[tops] = np.where(water > z[tops] + ON_GROUND, water, np.nan)
     for level, own in ((given.left, slice(0, mesh.firsts[1])), (given.right, slice(mesh.firsts[-2], None))):
         if level is not None:
             fixed[own], greatest[own] = np.where(z[own] <= level + 1e-9, level, fixed[own]), 0.0
@@ -126,15 +127,6 @@ def _problem(columns: Records, mesh: Mesh, conductivities: Floats, given: Bounda
     return Problem(
         mesh.nodes, mesh.triangles, conductivities[mesh.materials], breadths, fixed, greatest, inflows, start
     )
-
-
-def _ponds(columns: Records, x: Floats) -> Floats:
-    """The level of the water that stands on the ground beside each of `x`; FAR_BELOW where there is none."""
-    edges, widths = columns[:-1], np.diff(columns["x"])
-    is_pond = edges["water"] > edges["ground"] + edges["gradient"] * widths / 2 + 1e-4
-    levels = np.where(is_pond, edges["water"], FAR_BELOW)
-    sides = (columns["x"].searchsorted(x, side).clip(1, len(edges)) - 1 for side in ("left", "right"))
-    return np.maximum(*(levels[side] for side in sides))
 
 
 @kernel

@@ -75,7 +75,19 @@ def _general_field(site: Site, profile: Profile, conditions: Conditions, toe_x: 
     if solved is None:
         return Field.under(undisturbed, np.linspace(profile.z.min() - 1, profile.z.max() + 1, DRAINED_LEVELS)), True
     beyond = Field.under(undisturbed[undisturbed[:, 0] > solved.x[-1] + DETAIL], solved.z)
-    return Field(np.r_[solved.x, beyond.x], solved.z, np.vstack([solved.heads, beyond.heads])), False
+    parts = _in_front(Field(solved.x, solved.z, solved.heads), profile.x[0]), solved, beyond
+    return Field(np.concatenate([own.x for own in parts]), solved.z, np.vstack([own.heads for own in parts])), False
+
+
+def _in_front(solved: Field, start: float) -> Field:
+    """The heads from `start` to where a seepage begins. The floor's other half is the mirror of the one solved."""
+    table = water_table(solved.z, solved.heads)
+    on_floor = np.arange(1, np.r_[abs(table - table[0]) > TABLE_DETAIL, True].argmax())[::-1]
+    x = 2 * solved.x[0] - solved.x[on_floor]
+    on_floor, x = on_floor[x > start], x[x > start]
+    if start >= solved.x[0]:
+        return Field(x, solved.z, solved.heads[on_floor])
+    return Field(np.r_[start, x], solved.z, solved.heads[np.r_[on_floor.max(initial=0), on_floor]])
 
 
 def _of_grid(grid: HeadGrid, profile: Profile) -> Field:

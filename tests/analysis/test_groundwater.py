@@ -350,3 +350,13 @@ def test_the_corner_of_a_square_pit_is_no_wetter_than_a_round_pit_that_fits_in_i
         return np.interp(100, results.tables["columns"]["end"], results.tables["columns"]["water_end"])
 
     assert table(box_pit(200, 200, benched(4)), [500, 500]) <= table(round_pit(100, benched(4)), [500, 0])
+
+
+def test_a_section_that_runs_past_the_middle_of_the_floor_is_wet_there_too(tmp_path):
+    line = {"layout": "lines", "lines": [{"from": [0, 0], "to": [600, 0]}]}
+    water = {"level": 55, "seepage": {"distance": 400}}
+    results = analysed(
+        tmp_path, box_pit(70, 3000, benched(4)), plane(2000, 60.0), water=water, sections=line, analysis=QUICK
+    )
+    columns = results.tables["columns"]
+    assert columns["start"][0] < -50 and columns["water_start"][columns["start"] < 0] == pytest.approx(0, abs=0.2)

@@ -113,7 +113,9 @@ def test_a_sloping_field_is_read_truly_in_any_layout(tmp_path, points, error):
 
 def test_piezometers_are_read_by_their_water_level_and_not_their_collar(tmp_path):
     path = tmp_path / "piezometers.csv"
-    path.write_text("Readings\nName;Easting;Northing;RL;Water level (m)\nP1;10;20;95;61,5\nP2;30;40;96;dry\n")
+    path.write_text(
+        "Readings\nName;Easting;Northing;RL;Water level (m)\nP1;10;20;95;61,5\nP2;30;40;96;dry\nTotal;40;60;191;61,5\n"
+    )
     readings, unread = read_piezometers(path)
     assert (readings.tolist(), unread) == ([[10, 20, 61.5]], 1)
     path.write_text("x,y,z\n10,20,95\n")

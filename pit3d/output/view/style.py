@@ -1,5 +1,6 @@
 """Colours and captions that the 3D scene, the plan and the report share."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ from pit3d.runtime.numbers import floored, percent
 FACTORS = ("margin", "n", "n_curved", "n_avg_w")
 FIELDS = fields()
 MOST_LABELS = 12
+CAPTION_WIDTH = 180  # letters
 LINES = {"outline": "#4a0800", "setback": "#8a2bb8", "danger zone": "#d4147a"}  # by role
 LINE_NAMES = {"outline": "sector's outline", "setback": "setback", "danger zone": "danger zone"}
 
@@ -162,7 +164,7 @@ def small_print(results: Results) -> str:
     )
     warned = f" {len(results.warnings)} warning(s): see `pit3d info results.hdf`." if results.warnings else ""
     return (
-        f"{results.assumptions[0]} {results.assumptions[1]}\n"
+        f"{textwrap.fill(' '.join(results.assumptions[:2]), CAPTION_WIDTH)}\n"
         f"Required: {', '.join(needs)}. {percent(results.coverage)} of the wall has a factor.{warned}"
     )
 

@@ -71,7 +71,7 @@ def time_one_solve(project: Path) -> None:
 
 def write_grid(path: Path, box: np.ndarray, level: float, jitter: float) -> None:
     """Still water at a level, as pressures at points that are scattered by a share of their spacing."""
-    axes = [np.linspace(*ends, count) for ends, count in zip(box.T, POINTS, strict=True)]
+    axes = [np.linspace(low, high, count) for low, high, count in zip(*box, POINTS, strict=True)]
     points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
     points += jitter * np.ptp(box, axis=0) / POINTS * np.random.default_rng(0).uniform(-1, 1, points.shape)
     table = np.column_stack([points, 9.81 * (level - points[:, 2])])

@@ -19,6 +19,8 @@ def read_record(path: Path, unit: str | None = None) -> tuple[Floats, Floats]:
     """Times in s and accelerations in g. `unit` is that of the accelerations, if the heading does not give it."""
     text = read_text(path)
     times, values, stated = _peer(path, text) if re.search(r"NPTS\s*=", text[:1000]) else _table(path, text)
+    if unit and stated in IN_G and IN_G[stated] != IN_G[unit]:
+        raise InputError(f"{path} says that it is in {stated}, but is given the unit {unit}. Mend one of them.")
     if (unit := unit or stated) not in IN_G:
         raise InputError(f'{path} does not say the unit of its accelerations. Give unit = "g", "m/s2" or "cm/s2".')
     steps, values = np.diff(times), values * IN_G[unit]

@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from pit3d.io.table import Record, Table, from_records, record, records, take, where
 from pit3d.results.plan import NEIGHBOURS, SAME_WALL, Plan, turn
 from pit3d.results.store import ENOUGH_COVERAGE, Results
+from pit3d.results.summary import UPLIFT
 from pit3d.runtime.arrays import Floats, Ints
 from pit3d.runtime.errors import InputError
 
@@ -51,7 +53,7 @@ def compare(old: Results, new: Results) -> Comparison:
     for sector in records(old.tables["sectors"]):
         if not any(a == sector["sector"] for a, _ in links):
             now = sides[0].worst_opposite(sector, sides[1])
-            is_mended = now is not None and seen[sector["sector"]]
+            is_mended = (now is not None or sector["mechanism"] == UPLIFT) and seen[sector["sector"]]
             row = _row(
                 "mended" if is_mended else "not analysed", sector, sides[0].worst(sector), now if is_mended else None
             )
@@ -76,7 +78,7 @@ class _Side:
             Plan(own.tables["sections"]),
             Plan(other.tables["sections"]),
         )
-        a, b = self.plan.sections, there.sections
+        self.outlines, a, b = own.tables["sectors"]["outline"], self.plan.sections, there.sections
         offsets = (there.toes + there.crests)[None] / 2 - (self.plan.toes + self.plan.crests)[:, None] / 2
         ux, uy = self.plan.directions.T[:, :, None]
         along, aside = (
@@ -101,12 +103,17 @@ class _Side:
     def opposite(self, sector: int, other: "_Side") -> Table:
         """The other run's slides that are in a sector's place, and at its levels."""
         own, found = take(self.slides, self.slides["sector"] == sector), np.zeros(len(other.slides["n"]), bool)
+        lifts = other.slides["method"] == UPLIFT
+        if UPLIFT in own["method"]:  # it belongs to no wall, so it is matched by its outline
+            outlines = shapely.from_wkt(other.outlines[other.slides["sector"][lifts] - 1])
+            found[lifts] = shapely.intersects(shapely.from_wkt(self.outlines[sector - 1]), outlines)
+            return take(other.slides, found)
         for number in np.unique(own["section"]):
             here = take(own, own["section"] == number)
             bottom, top = np.fmin.reduce(here["slide_bottom"]), np.fmax.reduce(here["slide_top"])
             apart = (other.slides["slide_bottom"] > top - 0.5) | (other.slides["slide_top"] < bottom + 0.5)
             found |= self.matches[number - 1, other.slides["section"] - 1] & ~apart
-        return take(other.slides, found)
+        return take(other.slides, found & ~lifts)
 
     def links(self, other: "_Side") -> set[tuple[int, int]]:
         """Pairs of sector numbers, in this run and the other, that are at the same place on the wall."""

@@ -10,6 +10,7 @@ from pit3d.runtime.arrays import Floats, Ints
 from pit3d.runtime.messages import Message
 
 UNSOLVED_STATUS = 3
+UPLIFT = "uplift"  # the method and the mechanism of ground that lifts, as they are stored
 
 
 def slide_ranks(table: Table) -> Floats:
@@ -31,7 +32,7 @@ def _are_chips(rows: Table) -> np.ndarray:
 def failing_overall(results: Results) -> int:
     """The number of sections on which the whole wall is weak."""
     rows = results.tables["rows"]
-    is_whole = (rows["scale"] == "overall") & ~_are_chips(rows) & (rows["method"] != "uplift")
+    is_whole = (rows["scale"] == "overall") & ~_are_chips(rows) & (rows["method"] != UPLIFT)
     return int(np.count_nonzero(is_whole & (rows["status"] == "weak")))
 
 

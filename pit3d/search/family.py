@@ -105,6 +105,8 @@ class Family:
         """One face has few minima, unless it is uneven or layered."""
         window = self.windows[0]
         toe, crest = self.model.columns["distance"].searchsorted([window["toe"], window["exit_to"]])
+        if len(self.model.anchors):  # each gap between its rows has a minimum of its own
+            return Effort(exits=1, entries=4, bulges=2, starts=4 + self.layered)
         if quick and has_seeds and not self.layered:
             return Effort(exits=-1, entries=1, bulges=1, starts=1)
         if crest - toe > 1 and not quick:  # an uneven face may hold a smaller, steeper slope

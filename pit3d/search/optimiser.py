@@ -26,7 +26,7 @@ from pit3d.search.circles import (
     trial_arc,
 )
 from pit3d.search.guided import choice_of_links, trial_guided
-from pit3d.solvers.model import Model, deepest_crack, ground_point
+from pit3d.solvers.model import Model, deepest_crack, distance_at, ground_point
 from pit3d.solvers.slices.methods import AXISYMMETRIC_BISHOP, BISHOP, JANBU_CORRECTED, Scratch, solve
 from pit3d.solvers.slices.table import cut_slices
 from pit3d.solvers.slices.uniform import uniform_bishop, uniform_slices
@@ -51,6 +51,7 @@ ALONG_JOINTS = -1  # in a list of materials: any base that lies along a joint se
 LEAST_HOLLOW = math.radians(8)  # a bend in the ground that is this sharp draws slides to it, as a toe does
 TOE_RUN = 1.5  # for each metre of a track's depth under the toe: where a slide along it first tries to come out
 USUAL_CRACK_DEPTH = 0.35  # of a slide's height: about where the worst dry crack ends in strong rock
+PAST_ANCHORS = 0.02  # m along the ground, from their heads
 SAME_MINIMUM = 0.12  # of a slide's length: first trials whose ends are this near one another lead to one minimum
 PLUNGING = math.sin(math.radians(15))  # of a base that falls into the slope
 PLUNGING_HANDICAP = 1.25  # the most by which Spencer's least factor was above Janbu's, on 500 random sections
@@ -190,8 +191,9 @@ def minimise(
     `marks` are distances along the ground where entries are worth trying. `seeds` are rows to start from as well.
     """
     tracks = len(model.tracks)
-    exits = len(windows) * (max(3 * effort.exits + 1, 0) + tracks)
-    rows = np.empty((len(seeds) + exits * (len(marks) + effort.entries + 1) * 2 * (1 + tracks) + 1, ROW))
+    exits = len(windows) * (max(3 * effort.exits + 1, 0) + tracks + len(model.anchors))
+    entries = len(marks) + effort.entries + 1 + len(model.anchors)
+    rows = np.empty((len(seeds) + exits * entries * 2 * (1 + tracks) + 1, ROW))
     count = len(seeds)
     for i in range(count):
         _copy(seeds[i], rows[i])
@@ -237,12 +239,20 @@ def _first_trials(
     rows: Floats,
     count: int,
 ) -> int:
-    """For each pair of exit and entry, add to `rows` the best bulge and a circle on each track; return the count."""
+    """For each pair of exit and entry, add to `rows` the best bulge and a circle on each track; return the count.
+
+    The factor jumps where a slide takes in a row of anchors, so exits just above each and entries just below are tried.
+    """
     columns, trial = model.columns, task.spare[0]
     floors = len(model.tracks) if guide == NONE else 0
     sharpness, links = math.inf, choice_of_links(model, guide)
-    for k in range(-effort.exits, 2 * effort.exits + 1 + len(model.tracks)):
-        if k > 2 * effort.exits:
+    usual_exits, usual_entries = 2 * effort.exits + 1 + len(model.tracks), len(marks) + effort.entries + 1
+    for k in range(-effort.exits, usual_exits + len(model.anchors)):
+        if k >= usual_exits:
+            leaves = distance_at(columns, model.anchors[k - usual_exits]["x"]) + PAST_ANCHORS
+            if not window["exit_from"] <= leaves < window["exit_to"]:
+                continue
+        elif k > 2 * effort.exits:
             leaves = _outcrop(model, k - 2 * effort.exits - 1, guide, window)
         elif k > effort.exits:
             leaves, sharpness = _next_hollow(columns, window, sharpness)
@@ -262,8 +272,10 @@ def _first_trials(
             beyond = min(distance_to_level(columns, leaves, level + window["most_span"]), window["entry_to"])
         if nearest > farthest:
             continue
-        for j in range(len(marks) + effort.entries + 1):
-            if j < len(marks):
+        for j in range(usual_entries + len(model.anchors)):
+            if j >= usual_entries:
+                enters = distance_at(columns, model.anchors[j - usual_entries]["x"]) - PAST_ANCHORS
+            elif j < len(marks):
                 enters = marks[j]
             else:
                 share = (j - len(marks)) / effort.entries * (1 - 1e-12)

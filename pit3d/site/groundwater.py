@@ -1,7 +1,7 @@
 """A scenario's groundwater, loaded: its water table or grid, aquifers, drains and lake."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +18,9 @@ from pit3d.runtime.arrays import Flags, Floats
 from pit3d.runtime.errors import InputError
 from pit3d.runtime.messages import Message
 from pit3d.site.files import Files
+from pit3d.site.geology import Each
 from pit3d.site.ground import Ground
-from pit3d.site.head_grid import HeadGrid, build_grid
+from pit3d.site.head_grid import HeadGrid, build_grid, doubts
 from pit3d.site.index import PIT, sample
 from pit3d.site.palette import Palette
 from pit3d.site.patches import Patch, on_site
@@ -79,24 +80,33 @@ class WaterLoader:
     ground: Ground
     palette: Palette
     files: Files
+    each: Each
     grids: dict[Grid, HeadGrid] = field(default_factory=dict)
 
     def load(self, key: str, water: Water) -> Groundwater:
-        aquifers = [
-            Aquifer(level, own.materials, self._bottoms(own.materials, own.bottom))
-            for i, own in sorted(enumerate(water.aquifers, 1), key=lambda pair: pair[1].bottom is not None)
-            if (level := self._level(f"{key}.aquifers[{i}]", own)) is not None
-        ]
+        """Each part is loaded within `each`, so that a check can list the faults of all."""
+        found = Groundwater()
+        with self.each():
+            found = replace(found, table=self._level(key, water), grid=water.grid and self._grid(key, water.grid))
+        with self.each():
+            found = replace(found, aquifers=self._aquifers(key, water))
+        for i, drain in enumerate(water.drains, 1):
+            with self.each():
+                found = replace(found, drains=(*found.drains, self._drained(f"{key}.drains[{i}]", drain, water)))
+        with self.each():
+            found = replace(found, lake=None if water.lake is None else _lake(key, water.lake, self.ground))
+        with self.each():
+            found = replace(found, conductivities=self._conductivities(key, water))
+        return found
+
+    def _aquifers(self, key: str, water: Water) -> tuple[Aquifer, ...]:
         confined = [name for own in water.aquifers if own.bottom is None for name in set(own.materials)]
         for name in (name for name in confined if confined.count(name) > 1):
             raise InputError(f"{key}.aquifers gives {name!r} two levels. Keep one, or give the perched one a bottom.")
-        return Groundwater(
-            self._level(key, water),
-            self._grid(key, water.grid) if water.grid else None,
-            tuple(aquifers),
-            tuple(self._drained(f"{key}.drains[{i}]", own, water) for i, own in enumerate(water.drains, 1)),
-            None if water.lake is None else _lake(key, water.lake, self.ground),
-            self._conductivities(key, water),
+        return tuple(
+            Aquifer(level, own.materials, self._bottoms(own.materials, own.bottom))
+            for i, own in sorted(enumerate(water.aquifers, 1), key=lambda pair: pair[1].bottom is not None)
+            if (level := self._level(f"{key}.aquifers[{i}]", own)) is not None
         )
 
     @property
@@ -149,6 +159,7 @@ class WaterLoader:
             self.grids[given] = build_grid(f"{key}.grid: {given.file}", points, self.ground.origin, self._bounds)
             self.files.record("water grid", given.file, len(points.heads))
             self.files.readings.append(points.reading)
+            self.files.warnings += doubts(self.grids[given], given.file.name, points, self.ground.origin, self._bounds)
             if points.dropped:
                 self.files.warnings.append(
                     Message(
@@ -180,6 +191,12 @@ class WaterLoader:
         materials, palette = self.project.materials, self.palette
         if not water.seepage:
             return np.empty((0, 2))
+        floor = self.ground.index.corners[self.ground.index.surface == PIT][..., 2].min(initial=np.inf)
+        if water.seepage.base is not None and water.seepage.base > floor + 0.01:
+            raise InputError(
+                f"{key}.seepage.base is above the pit's floor, at {floor:g}. Lower it, and give any tight rock above "
+                "the floor a low conductivity."
+            )
         is_given = any(material.conductivity for material in materials.values())
         table, planes = np.full((len(palette.names), 2), np.nan), palette.planes
         for number in range(len(table)):

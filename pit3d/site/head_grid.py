@@ -14,11 +14,13 @@ from pit3d.io.coordinates import mismatch
 from pit3d.io.pressure_grid import HeadPoints
 from pit3d.runtime.arrays import Flags, Floats
 from pit3d.runtime.errors import InputError
+from pit3d.runtime.messages import Message
 from pit3d.solvers.heads import water_table
 
-MOST_LEVELS, MOST_NODES, MOST_SCATTERED_NODES = 128, 4_000_000, 600_000
+FEWEST_LEVELS, MOST_LEVELS = 128, 1024  # to which a model with more is thinned: the more, the fewer its strings
+MOST_NODES, MOST_SCATTERED_NODES = 4_000_000, 600_000
 MOST_TRIANGULATED = 30_000  # scattered points; more lie so close that a mean of the nearest does as well
-NEAREST = 6
+NEAREST, MOST_CHECKED = 6, 200_000
 GREATEST_PRESSURE = 3000.0  # m of water
 
 
@@ -104,8 +106,47 @@ def _check_place(name: str, given: HeadPoints, site: Floats) -> None:
             f"{name} lies at levels {own[0, 2]:.0f} to {own[1, 2]:.0f}, but the site at {site[0, 2]:.0f} to "
             f"{site[1, 2]:.0f}. It seems to be on another datum, or to give depths; export it on the pit's datum."
         )
+    levels, pressures = given.points[:, 2], given.heads - given.points[:, 2]
+    if np.cov(levels, pressures)[0, 1] > 0.5 * levels.std() * pressures.std() > 0 and pressures.min() < -1:
+        raise InputError(
+            f"{name}: its pressures fall with depth, as if water pressed with a minus sign. Export them with "
+            f"compression positive, or as total heads. {given.reading}"
+        )
     if (highest := given.heads.max()) > max(own[1, 2], site[1, 2]) + GREATEST_PRESSURE:
         raise InputError(f"{name} gives a head of {highest:,.0f} m. Check its unit. {given.reading}")
+
+
+def doubts(grid: HeadGrid, name: str, given: HeadPoints, origin: Floats, bounds: Floats) -> list[str]:
+    """Warnings if a model is all but dry, or if its lattice has lost a high head within reach of the slides."""
+    from scipy.interpolate import interpn
+
+    points, relief, found = given.points - np.append(origin, 0.0), np.ptp(bounds[:, 2]), []
+    if (wettest := (given.heads - points[:, 2]).max()) < 0.02 * np.ptp(points[:, 2]):
+        found.append(
+            Message(
+                "{file} is all but dry: its greatest pressure is that of {head:.2g} m of water. Check its unit.",
+                file=name,
+                head=max(wettest, 0.0),
+            )
+        )
+    is_near = (points >= bounds[0] - (0, 0, relief)).all(axis=1) & (points <= bounds[1]).all(axis=1)
+    near = np.flatnonzero(is_near & (given.heads > points[:, 2]))
+    near = near[:: 1 + len(near) // MOST_CHECKED]
+    lost = given.heads[near] - interpn((grid.x, grid.y, grid.z), grid.heads, points[near], bounds_error=False)
+    if np.nanmax(lost, initial=0.0) > max(2.0, 0.05 * relief):
+        x, y, z = given.points[near[np.nanargmax(lost)]]
+        found.append(
+            Message(
+                "{file} has finer detail than is kept: at {x:.0f}, {y:.0f}, {z:.0f} its head is read {lost:.1f} m too "
+                "low. Cut it down to the ground about the pit, or give that layer as an aquifer.",
+                file=name,
+                x=x,
+                y=y,
+                z=z,
+                lost=np.nanmax(lost),
+            )
+        )
+    return list(found)
 
 
 def _axis(values: Floats, count: int) -> Floats:
@@ -121,8 +162,8 @@ def _of_strings(points: Floats, heads: Floats, is_first: Flags) -> tuple[Floats,
     from scipy.spatial import Delaunay, KDTree
 
     plan, levels = points[is_first, :2], points[:, 2]
-    z = np.unique(levels)
-    z = _axis(levels, MOST_LEVELS) if len(z) > MOST_LEVELS else z if len(z) > 1 else np.r_[z, z + 1]
+    z, most = np.unique(levels), int(np.clip(MOST_NODES / len(plan), FEWEST_LEVELS, MOST_LEVELS))
+    z = _axis(levels, FEWEST_LEVELS) if len(z) > most else z if len(z) > 1 else np.r_[z, z + 1]
     lows, highs = levels[is_first], levels[np.r_[is_first[1:], True]]
     apart = (np.ptp(z) + 1) * np.arange(len(plan))  # one interpolation does for all, with the strings end to end
     along = z.clip(lows[:, None], highs[:, None]) + apart[:, None]

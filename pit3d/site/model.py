@@ -87,7 +87,7 @@ def load_site(
     files = files or Files(project.files)
     ground = ground or load_ground(project, files)
     geology = build_geology(project, ground, files.read, each)
-    scenarios = build_scenarios(WaterLoader(project, ground, geology.palette, files), each)
+    scenarios = build_scenarios(WaterLoader(project, ground, geology.palette, files, each), each)
     if geology.blocks and project.geology.blocks:
         files.record("blocks", project.geology.blocks.file, geology.blocks[1].count)
     sets = (joints.measurements for material in project.materials.values() for joints in material.joints)

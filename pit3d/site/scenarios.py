@@ -70,9 +70,7 @@ def build_scenarios(loader: WaterLoader, each: Each) -> tuple[Conditions, ...]:
         water, key = (project.water, "water") if scenario.water is None else (scenario.water, f"scenarios.{name}.water")
         water = water.model_copy(update={"drains": water.drains + scenario.drains}) if scenario.drains else water
         if water not in waters:
-            waters[water] = Groundwater()
-            with each():
-                waters[water] = loader.load(key, water)
+            waters[water] = loader.load(key, water)
         loads = tuple(footprint for own, footprint in footprints if scenario.loads is None or own in scenario.loads)
         own_rules = rules.model_copy(
             update={key: getattr(scenario.required, key) for key in scenario.required.model_fields_set}

@@ -16,7 +16,6 @@ from pit3d.runtime.compiled import inlined_kernel, inner_kernel, kernel
 WATER_UNIT_WEIGHT = 9.81  # kN/m³
 FAR_BELOW = -1e12  # the level of a boundary that is not there
 CONFINED, ABSENT = -math.inf, math.inf  # in `bottoms`
-MOST_LEVELS = 64  # of a terrain's heads
 TOUCHING = 0.05  # m; a base this near a contact takes the greater pressure of its two sides
 
 
@@ -158,7 +157,8 @@ def side_by_side(sections: Sequence[Heads], x: Floats, y: Floats) -> Heads:
     if not len(sections[0].fields):
         return NO_HEADS
     z = np.unique(np.concatenate([own.z for own in sections]))
-    z = z[np.unique(np.linspace(0, len(z) - 1, MOST_LEVELS).round().astype(int))]
+    most = max(2 * len(own.z) for own in sections)  # so a grid keeps all its levels
+    z = z[np.unique(np.linspace(0, len(z) - 1, most).round().astype(int))]
     fields = np.empty((len(sections[0].fields), len(y), len(x), len(z)))
     for number, row in np.ndindex(fields.shape[:2]):
         _resample(sections[row], number, x, z, fields[number, row])

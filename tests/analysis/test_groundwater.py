@@ -22,6 +22,7 @@ from shapes import (
 from wedges import simple_wedge
 
 import pit3d
+from pit3d.planning.compare import compare
 from pit3d.results.case import section_case
 from pit3d.results.summary import all_clear
 from pit3d.sections import seepage
@@ -142,7 +143,7 @@ def test_perched_water_acts_only_above_its_bottom(tmp_path):
     assert slices["pore_pressure"] == pytest.approx(expected, abs=1e-6) and expected.max() > 50
 
 
-def artesian(folder, level, shift=(0, 0, 0), turn=0.0, **water):
+def artesian(folder, level, shift=(0, 0, 0), turn=0.0, scenarios=(), **water):
     meshes = (moved(mesh, shift, turn) for mesh in (box_pit(200, 150, benched(4)), plane(900, 60.0)))
     layers = [own | {"base": own["base"] + shift[2]} for own in LAYERS["layers"]]
     return analysed(
@@ -152,6 +153,7 @@ def artesian(folder, level, shift=(0, 0, 0), turn=0.0, **water):
         materials={"sand": SAND},
         geology={"layers": layers},
         water={"aquifers": [{"materials": ["sand"], "level": level + shift[2]}], **water},
+        scenarios=dict(scenarios),
         sections={"spacing": 100},
         analysis={"limit_angles": False},
     )
@@ -360,3 +362,25 @@ def test_a_section_that_runs_past_the_middle_of_the_floor_is_wet_there_too(tmp_p
     )
     columns = results.tables["columns"]
     assert columns["start"][0] < -50 and columns["water_start"][columns["start"] < 0] == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    "water",
+    [{"aquifers": [{"materials": ["sand"], "level": 5}]}, {"seepage": {"distance": 200}}],
+    ids=["aquifer", "seepage"],
+)
+def test_sound_rock_that_is_wet_to_the_face_does_not_lift(tmp_path, water):
+    layers = {"layers": [{"material": "rock", "base": -100}, {"material": "sand", "base": -110}]}
+    pit, water = moved(box_pit(120, 90, benched(4)), turn=20), {"level": 55} | water
+    options = {"materials": {"sand": SAND}, "geology": layers, "sections": {"spacing": 100}, "analysis": QUICK}
+    assert not len(analysed(tmp_path, pit, plane(900, 60.0), water=water, **options).tables["uplift"]["n"])
+
+
+def test_ground_that_lifts_is_compared_with_itself(tmp_path):
+    scenarios = {"now": {}, "pumped": {"drains": [{"level": 30}]}}
+    lifted, mended = artesian(tmp_path, 40, scenarios=scenarios), artesian(tmp_path, 5)
+    assert lifted.tables["uplift"]["scenario"].tolist() == ["now"]
+    changes = [
+        compare(*pair).sectors["change"].tolist() for pair in ((lifted, lifted), (lifted, mended), (mended, lifted))
+    ]
+    assert changes == [["unchanged"], ["mended"], ["newly weak"]]

@@ -39,6 +39,11 @@ def test_a_record_with_no_unit_is_refused(tmp_path):
         pit3d.calc.newmark(ky=0.1, record=write_record(tmp_path / "r.csv", [0, 0.1], [0.2, 0.1], "time,acceleration"))
 
 
+def test_a_record_with_two_units_is_refused(tmp_path):
+    with pytest.raises(pit3d.InputError, match="says that it is in g, but is given the unit cm/s2"):
+        pit3d.calc.newmark(ky=0.1, record=write_record(tmp_path / "r.csv", [0, 0.1], [0.2, 0.1]), unit="cm/s2")
+
+
 def test_jibsons_estimates():
     moved = [pit3d.calc.newmark(ky=0.1, pga=0.4, magnitude=magnitude).displacement for magnitude in (None, 7)]
     assert moved == pytest.approx([6.142, 7.180], rel=1e-3) and pit3d.calc.newmark(ky=0.5, pga=0.4).displacement == 0

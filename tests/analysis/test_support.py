@@ -35,13 +35,12 @@ def joints(*attitudes):
 def test_a_bench_passes_with_the_force_that_is_reported(tmp_path, rock):
     options = {"rock": rock, "berms": {"failed_share": 1.0}}
     weak = least(one_wall(tmp_path, BENCH, QUICK, **options), "bench")
-    held, short = (
-        least(
-            one_wall(tmp_path, BENCH, QUICK, support=anchors(force, [1.875, 5.625, 9.375, 13.125]), **options), "bench"
-        )
-        for force in (weak["support_force"], 0.7 * weak["support_force"])
-    )
-    assert weak["margin"] < short["margin"] < 1 <= held["margin"] < 1.04
+
+    def margin(force):
+        results = one_wall(tmp_path, BENCH, QUICK, support=anchors(force, [1.875, 5.625, 9.375, 13.125]), **options)
+        return select(results, "slides", scale="bench", chip=False)["margin"].min()
+
+    assert weak["margin"] < margin(0.7 * weak["support_force"]) < 1 <= margin(weak["support_force"]) < 1.04
 
 
 def test_short_anchors_only_move_the_slide_behind_them(tmp_path):
@@ -91,3 +90,21 @@ def test_anchors_that_meet_no_face_are_named(tmp_path, levels, fault):
         one_wall(
             tmp_path, BENCH, QUICK, support=anchors(100, levels, name="north", outline=[[-9, -9], [9, -9], [9, 9]])
         )
+
+
+def test_the_slide_between_two_rows_is_found(tmp_path):
+    """It comes out just above the row at 3, and its crack opens just below the one at 17."""
+    rock, face = joints((45, 270)) | {"cohesion": 300}, [(-60, 0), (0, 0), (7.3, 20), (100, 20)]
+    support = anchors(3200, [1, 3, 17, 19]) + anchors(216, [2.5, 7.5, 12.5, 17.5])
+    results = one_wall(tmp_path, face, QUICK, rock=rock, support=support)
+    case = section_case(results, "1", "bench", None) | {"limits": None, "tension_crack": None}
+    (tmp_path / "case.json").write_text(json.dumps(case))
+    between = pit3d.solve_section(tmp_path / "case.json", polyline=[(1.10, 3.03), (6.18, 8.11)]).n
+    assert between < 1.5 and least(results, "bench")["n"] < 1.02 * between
+
+
+def test_anchors_at_the_toe_do_not_hold_the_wedge_above_them(tmp_path):
+    rock = joints((58, 230), (58, 310))
+    held = least(one_wall(tmp_path, BENCH, QUICK, rock=rock, support=anchors(5000, [1, 3])), "bench")
+    above = least(one_wall(tmp_path, [(-100, 3), (0.8, 3), (4, 15), (100, 15)], QUICK, rock=rock), "bench")
+    assert held["status"] == "weak" and held["n"] == pytest.approx(above["n"], rel=0.01)

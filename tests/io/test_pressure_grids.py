@@ -121,3 +121,24 @@ def test_piezometers_are_read_by_their_water_level_and_not_their_collar(tmp_path
     path.write_text("x,y,z\n10,20,95\n")
     with pytest.raises(pit3d.InputError, match="no header with the columns x, y and water level"):
         read_piezometers(path)
+
+
+def built(folder, heading, values, points=POINTS):
+    given = read_heads(Grid(file=table(folder, heading, values, points)))
+    grid = head_grid.build_grid("grid", given, np.zeros(2), SITE)
+    return grid, head_grid.doubts(grid, "grid", given, np.zeros(2), SITE)
+
+
+def test_pressures_that_would_leave_the_ground_dry_are_questioned(tmp_path):
+    pressures = 9.81 * (30 - POINTS[:, 2]).clip(min=0)
+    assert built(tmp_path, "pressure (kPa)", pressures)[1] == []
+    assert "all but dry" in built(tmp_path, "pressure (kPa)", pressures / 1000)[1][0]
+    with pytest.raises(pit3d.InputError, match="its pressures fall with depth"):
+        built(tmp_path, "pressure (kPa)", -pressures)
+
+
+@pytest.mark.parametrize(("depth", "is_kept"), [(600, True), (3000, False)])
+def test_a_thin_confined_layer_is_kept_or_its_loss_is_said(tmp_path, depth, is_kept):
+    points = np.stack(np.meshgrid([0, 50, 100], [0, 80], np.arange(-depth, 40.0)), axis=-1).reshape(-1, 3)
+    grid, warnings = built(tmp_path, "total head", 20.0 * (points[:, 2] == -12), points)
+    assert (grid.heads.max() == 20, not any("finer detail" in own for own in warnings)) == (is_kept, is_kept)

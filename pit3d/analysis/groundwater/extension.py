@@ -11,7 +11,7 @@ from pit3d.analysis.criteria.verdict import STATUSES, Outcome
 from pit3d.analysis.extension import Extension, SiteFindings
 from pit3d.analysis.groundwater import messages
 from pit3d.analysis.groundwater.uplift import lifts
-from pit3d.analysis.groundwater.zones import COLUMNS, Zone, weak_zones
+from pit3d.analysis.groundwater.zones import COLUMNS, weak_zones
 from pit3d.analysis.record import SectionAnalysis
 from pit3d.io.table import Table, from_records, records, run_of
 from pit3d.runtime.arrays import Floats
@@ -32,18 +32,15 @@ class Groundwater(Extension):
         confined = [own for own in site.scenarios if own.water.aquifers or own.water.grid or own.water.seepage]
         if not confined:
             return SiteFindings(analyses)
-        analyses, zones, factors = list(analyses), list[Zone](), []
-        for conditions in {(own.water, own.rules.uplift): own for own in reversed(confined)}.values():
-            found = lifts(site, survey, conditions, analyses)
-            zones += weak_zones(site, survey, conditions, found, analyses)
-            factors.append(found["n"])
-        zones.sort(key=lambda zone: zone.home)
+        distinct = list({(own.water, own.rules.uplift): own for own in reversed(confined)}.values())[::-1]
+        analyses, found = list(analyses), np.array([lifts(site, survey, own, analyses) for own in distinct])
+        zones = sorted(weak_zones(site, survey, distinct, found, analyses), key=lambda zone: zone.home)
         in_zone = np.zeros(len(survey.cells.areas), np.int32)
-        for number, zone in sorted(enumerate(zones, 1), key=lambda pair: -pair[1].outcome.margin):
+        for number, zone in enumerate(zones, 1):
             in_zone[zone.cells] = number
         for zone in zones:
             analyses[zone.home] = replace(analyses[zone.home], outcomes=(*analyses[zone.home].outcomes, zone.outcome))
-        least = np.min(factors, axis=0)
+        least = found["n"].min(axis=0)
         cells = {"uplift": np.where(np.isfinite(least), least, math.nan), "uplift_zone": in_zone}
         table = {"zone": np.arange(1, len(zones) + 1)} | from_records((zone.row for zone in zones), COLUMNS)
         noted = [_noted(site, analysis) for analysis in analyses]

@@ -67,9 +67,20 @@ def warnings(site: Site, tables: dict[str, Table]) -> list[str]:
         )
         for zone in sorted(records(tables.get("uplift", {})), key=lambda zone: zone["margin"])[:3]
     ]
+    sections = tables["sections"]
+    widest = np.hypot(sections["crest_x"] - sections["toe_x"], sections["crest_y"] - sections["toe_y"]).max()
+    if any(own.water.seepage and own.water.seepage.distance < widest for own in site.scenarios):
+        found.append(
+            Message(
+                "seepage.distance is measured from the toe, and ends inside a wall that is {width:.0f} m wide.",
+                width=widest,
+            )
+        )
     cut = {name for number in np.unique(tables["layers"]["material"]) for name in site.geology.palette.parts(number)}
     if unseen := sorted(site.project.aquifer_materials - cut):
         found.append(
-            Message("No section cuts {materials}, so that aquifer changes nothing.", materials=listing(unseen))
+            Message(
+                "No section cuts {materials}, so no slide has the pressure of that aquifer.", materials=listing(unseen)
+            )
         )
     return found

@@ -23,6 +23,8 @@ from pit3d.solvers.water import section_heads
 
 LINES = 300  # across the site, that cells take their geology from
 ARTESIAN = 0.1  # m; a head that stands less above the ground is no more than the roughness of the two
+SAME_GROUND = 2.0  # m; a line that passes a cell at a level farther from its own does not stand for it
+STEEPEST = 30.0  # degrees; steeper ground slides before it lifts
 DEEPEST = 10_000.0  # m; this stands for a contact that is not there
 SPARE = 1.012  # the margin that a drawdown leaves
 # `depth` is that of the cap, and `drawdown` the fall in head with which it passes.
@@ -35,20 +37,19 @@ def lifts(site: Site, survey: Survey, conditions: Conditions, analyses: Sequence
     found["n"] = math.inf
     strengths = site.geology.palette.strengths(1.0, False, 0.0, conditions.water.ru, conditions.drained)
     thinnest, grid = site.project.analysis.least_depth, conditions.groundwater.grid
+    off_contacts = DEEPEST if conditions.water.seepage else max(thinnest, grid.spacings[1] if grid else 0.0)
     lines = _sections(survey, conditions, analyses) if conditions.water.seepage else _lines(site, survey, conditions)
     for line, interior, cells in lines:
         x = ((centres[cells, :2] - line[:2]) @ line.direction).clip(*interior.columns["x"][[0, -1]])
-        ground = centres[cells, 2]
-        blur = grid.spacings[1] if grid else 0.0
-        if conditions.water.seepage:  # its heads belong to the section's own ground
-            blur = 2 * float(np.median(np.diff(interior.heads.z)))
-            own = np.interp(x, interior.columns["x"], interior.columns["ground"])
-            cells, x, ground = (values[abs(own - ground) < thinnest] for values in (cells, x, own))
-        is_low = ground < interior.heads.fields.max(initial=FAR_BELOW)
-        if is_low.any():
-            model = interior.model(strengths)
-            depths = thinnest, max(thinnest, blur)
-            found[cells[is_low]] = _beneath(model, x[is_low], ground[is_low], depths, conditions.rules.uplift)
+        ground, on_line = centres[cells, 2], np.interp(x, interior.columns["x"], interior.columns["ground"])
+        counts = (survey.cells.dips[cells] < STEEPEST) & (ground < interior.heads.fields.max(initial=FAR_BELOW))
+        # Solved heads, and those assumed beside a grid, follow the line's own ground.
+        follows = ~grid.covers(centres[cells]) if grid else np.full(len(cells), bool(conditions.water.seepage))
+        counts &= ~follows | (abs(on_line - ground) < SAME_GROUND)
+        ground = np.where(follows, on_line, ground)
+        if counts.any():
+            model, depths = interior.model(strengths), (thinnest, off_contacts)
+            found[cells[counts]] = _beneath(model, x[counts], ground[counts], depths, conditions.rules.uplift)
     return found
 
 
@@ -77,7 +78,8 @@ def _sections(
 def _beneath(model: Model, x: Floats, ground: Floats, depths: tuple[float, float], required: float) -> Records:
     """The worst level under each point, among the contacts and the levels of the heads' own.
 
-    `depths` are the least for each. Nearer the ground, a field of heads shows its own coarseness and no more.
+    `depths` are the least for each. Nearer the ground, a grid shows only its own coarseness. Seepage through one rock
+    has no cap at all, and its steep gradient at the toe is the slides' business.
     """
     column = (model.columns["x"].searchsorted(x) - 1).clip(0, len(model.layers) - 1)
     edges, layers, rows, top = model.columns[column], model.layers[column], np.arange(len(x)), ground[:, None]
@@ -90,8 +92,12 @@ def _beneath(model: Model, x: Floats, ground: Floats, depths: tuple[float, float
     water = edges["water"] + edges["water_gradient"] * offset
     is_pond = water > edges["ground"] + edges["gradient"] * offset + 1e-3
     free = np.where(is_pond, np.maximum(water, ground), ground)[:, None]  # a lake weighs down as much as it lifts
-    heads = section_heads(model, x[:, None], levels)
-    pressures = np.where(heads > free + ARTESIAN, heads - levels - (free - top), 0.0)  # in m
+    no_table = model.columns.copy()  # a water table is cut down to the ground, and lifts nothing
+    no_table["water"] = FAR_BELOW
+    heads = section_heads(model._replace(columns=no_table), x[:, None], levels)
+    pressures = np.where(
+        (heads > free + ARTESIAN) & (levels > top - DEEPEST), heads - levels - (free - top), 0.0
+    )  # in m
     with np.errstate(divide="ignore"):
         factors = stresses / (WATER_UNIT_WEIGHT * pressures)
     worst, found = (rows, factors.argmin(axis=1)), np.empty(len(x), LIFT)

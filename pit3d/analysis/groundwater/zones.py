@@ -32,31 +32,33 @@ class Zone(NamedTuple):
 
 
 def weak_zones(
-    site: Site, survey: Survey, conditions: Conditions, lifts: Records, analyses: Sequence[SectionAnalysis]
+    site: Site, survey: Survey, scenarios: Sequence[Conditions], each: Records, analyses: Sequence[SectionAnalysis]
 ) -> Iterator[Zone]:
-    cells, required = survey.cells, conditions.rules.uplift
-    weak = np.flatnonzero(lifts["n"] < required)
+    """`each` has a row of lifts for each scenario. Ground that is weak in several of them is one zone."""
+    cells, margins = survey.cells, each["n"] / np.array([[own.rules.uplift] for own in scenarios])
+    worst_in, margins = margins.argmin(axis=0), margins.min(axis=0)
+    lifts, weak = each[worst_in, np.arange(len(margins))], np.flatnonzero(margins < 1)
     if not len(weak):
         return
     triangles = shapely.polygons(cells.points[cells.triangles[weak], :2])
-    reach = survey.spacing / 4
+    reach = survey.spacing / 2
     whole = shapely.union_all(shapely.buffer(triangles, 0.05, join_style="bevel", quad_segs=1))
     lines = shapely.linestrings([own.section.line.at(own.profile.x[[0, -1]]) for own in analyses])
     for patch in shapely.get_parts(whole.buffer(reach, quad_segs=2)):
         own = weak[shapely.contains_xy(patch, *cells.centres[weak, :2].T)]
         outline, plan = whole.intersection(patch).simplify(0.25), cells.areas[own] * np.cos(np.radians(cells.dips[own]))
-        least = own[lifts["n"][own] <= lifts["n"][own].min() + 1e-6]
+        least = own[margins[own] <= margins[own].min() + 1e-6]
         worst = least[np.linalg.norm(cells.centres[least] - cells.centres[least].mean(axis=0), axis=1).argmin()]
-        lift, centre = lifts[worst], cells.centres[worst]
+        lift, centre, conditions = lifts[worst], cells.centres[worst], scenarios[worst_in[worst]]
         row = {
             "scenario": conditions.name,
             "n": float(lift["n"]),
-            "required": required,
-            "margin": float(lift["n"]) / required,
+            "required": conditions.rules.uplift,
+            "margin": float(margins[worst]),
             "material": site.geology.palette.names[lift["material"]],
             "cap": float(lift["depth"]),
             "head": float(lift["head"]),
-            "drawdown": math.ceil(10 * lifts["drawdown"][own].max()) / 10,
+            "drawdown": math.ceil(10 * each["drawdown"][:, own].max()) / 10,
             "area": round(plan.sum(), 1),
             "volume": float(round(plan @ lifts["depth"][own])),
             "tonnes": float(round(plan @ lifts["stress"][own] / GRAVITY)),

@@ -94,6 +94,13 @@ class Rock(NamedTuple):
     strengths: Strengths
     slopes: Slopes
     drawn: Records | None = None  # its row of the kernels' table in each sample
+    lowest: float = -math.inf  # the level above which its blocks come out
+
+    @property
+    def greatest_size(self) -> Floats:
+        """Of a block in each slope, as a share of the one that comes out at its toe."""
+        sizes = (self.slopes.crest_z - self.lowest) / self.slopes.height
+        return np.where((sizes > 0) & (sizes < 1), sizes, 1.0)
 
     @property
     def unit_weight(self) -> Values:
@@ -235,10 +242,13 @@ class Exposure:
         lightening = np.where(pond > FAR_BELOW, unit_weight / (unit_weight - WATER_UNIT_WEIGHT).clip(min=1.0), 1.0)
         return Water(excess.clip(min=0) * lightening, lightening[..., 0])
 
-    def held(self, rock: Rock, start: tuple[Floats, Floats], end: tuple[Floats, Floats]) -> Floats:
+    def held(
+        self, rock: Rock, start: tuple[Floats, Floats], end: tuple[Floats, Floats], tapers: bool = False
+    ) -> Floats:
         """The level force in kN/m that does as much as the anchors through a straight base do along it.
 
-        They press on the base more than that force would. A passive one is divided by the required factor.
+        They press on the base more than that force would. A passive one is divided by the required factor. A wedge
+        `tapers` to its toe, so that a low row has few anchors on it; its force is for each m of its mean width.
         """
         anchors = self.problem.interior.anchors
         (x, z), (end_x, end_z) = ((own[..., None] for own in np.broadcast_arrays(*point)) for point in (start, end))
@@ -246,6 +256,7 @@ class Exposure:
         along = (anchors["z"] - z - gradient * (anchors["x"] - x)) / (gradient * anchors["ux"] - anchors["uz"])
         along = np.minimum(along, (end_x - anchors["x"]) / anchors["ux"])  # or out through its crack
         forces = forces_at(anchors, along) / np.where(anchors["is_active"], 1.0, rock.slopes.required[:, None])
+        forces = forces * (3 * (anchors["z"] - z) / (rock.slopes.crest_z[:, None] - z) if tapers else 1.0)
         is_on_it = (along > 0) & (anchors["z"] > z) & (anchors["z"] < rock.slopes.crest_z[:, None])
         return np.where(is_on_it, forces * (anchors["ux"] + gradient * anchors["uz"]), 0.0).sum(axis=-1)
 

@@ -60,13 +60,32 @@ def mechanisms(rock: Rock) -> Iterator[tuple[str, tuple[int, ...], Solver]]:
     faces, poles = pole(rock.slopes.angle, rock.slopes.dip_direction), [Joint.mean(s).poles for s in rock.sets]
     for k, joint in enumerate(poles):
         if daylights(joint, faces).any():
-            yield "plane", (k,), planes
+            yield "plane", (k,), _above_anchors(planes)
         if dips_in(joint, faces).any():
             yield "toppling", (k,), toppling
         if is_oblique(rock.sets[k], rock.slopes).any():
-            yield "break-out", (k,), break_outs
+            yield "break-out", (k,), _above_anchors(break_outs)
     for pair in itertools.combinations(range(len(poles)), 2):
-        yield "wedge", pair, wedges
+        yield "wedge", pair, _above_anchors(wedges)
+
+
+def _above_anchors(solve: Solver) -> Solver:
+    """A solver that also tries the block that comes out just above each row of anchors on a slope's lowest face.
+
+    Such a block must be at least half as high as that face, or it is only a chip.
+    """
+
+    def least(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Sequence[Joint], shift: Floats) -> Blocks:
+        found, (_, toe, _, crest) = solve(exposure, rock, numbers, joints, shift), exposure.faces[rock.slopes.first].T
+        for level in np.unique(exposure.problem.interior.anchors["z"]).tolist():
+            applies = (toe < level) & (level < crest) & (rock.slopes.crest_z - level >= (crest - toe) / 2)
+            if applies.any():
+                other = solve(exposure, rock._replace(lowest=level + 0.01), numbers, joints, shift)
+                is_weaker = applies & (other.n < found.n)
+                found = Blocks(*(np.where(is_weaker, new, old) for new, old in zip(other, found, strict=True)))
+        return found
+
+    return least
 
 
 def _mass(rock: Rock) -> tuple[Floats, Floats]:
@@ -111,7 +130,9 @@ def planes(exposure: Exposure, rock: Rock, numbers: Sequence[int], joints: Seque
     h90 = np.vectorize(design_h90_stress)(*_mass(rock), slopes.required) / unit_weight
     h90 = h90 * exposure.problem.site.project.analysis.tension_cracks
     behind = widest * (1 - CRACKS * (h90 / cut_slab(slopes.height, slopes.angle, dip, 0.0, top).crack).clip(0, 1))
-    size = (rock.sets[numbers[0]].reach / cut_slab(slopes.height, slopes.angle, dip, behind, top).base).clip(0, 1)
+    size = (rock.sets[numbers[0]].reach / cut_slab(slopes.height, slopes.angle, dip, behind, top).base).clip(
+        0, rock.greatest_size
+    )
     height, behind = slopes.height * size, behind * size
     slab = cut_slab(height, slopes.angle, dip, behind, top)
     rise = slab.reach * np.tan(slab.dip)
@@ -170,14 +191,16 @@ def _wedges(
         top = np.minimum(slopes.top_angle, FLATTER_TOP * np.degrees(np.arctan2(slopes.height, abs(wedge.reach))))
         sloping = cut_wedge(first.poles, second.poles, face, pole(top, slopes.dip_direction), slopes.height)
         wedge = sloping._replace(forms=wedge.forms & sloping.forms)
-    size = np.min([reach / wedge.longest_edge(k) for k, reach in enumerate(reaches)], axis=0).clip(0, 1)
+    size = np.min([reach / wedge.longest_edge(k) for k, reach in enumerate(reaches)], axis=0).clip(
+        0, rock.greatest_size
+    )
     wedge, height = wedge.scaled(size), slopes.height * size
     behind, rise = wedge.reach - height / np.tan(np.radians(slopes.angle)), wedge.keel[..., 2]
     start, end = _ends(rock, height, behind, rise)
     water = exposure.water(rock, start, end, shift)
     filled = WATER_UNIT_WEIGHT * rise * exposure.problem.conditions.water.crack_fill**3 / 6
     run = height / np.tan(np.radians(slopes.angle))
-    middle_weight = rock.unit_weight * abs(wedge.reach * height - run * rise) / 2  # the anchors' share is least there
+    middle_weight = rock.unit_weight * abs(wedge.reach * height - run * rise) / 2
     middle_weight += exposure.load(slopes.crest_x, end[0])
     balance = wedge_balance(
         wedge,
@@ -185,7 +208,7 @@ def _wedges(
         (first.cohesion, second.cohesion),
         (first.tan_phi, second.tan_phi),
         np.maximum(water.pressures.max(axis=-1) / 3, filled),
-        slopes.kh * water.lightening - exposure.held(rock, start, end) / middle_weight,
+        slopes.kh * water.lightening - exposure.held(rock, start, end, tapers=True) / middle_weight,
         is_second_rock=len(reaches) == 1,
     )
     return Blocks(np.where(balance.n >= 0, balance.n, math.inf), height, behind, rise)

@@ -31,7 +31,7 @@ def pressure_contours(
     box: Floats,
 ) -> list[Contour]:
     """Within a box, from the polygons of each material, and a water line and `heads` as a case has them."""
-    x, z = (np.linspace(*box[:, axis], SAMPLES) for axis in (0, 1))
+    x, z = (np.linspace(box[0, axis], box[1, axis], SAMPLES) for axis in (0, 1))
     frame, line = (
         shapely.box(*box.ravel()),
         _on_nodes({"line": water}, x, z) if water else np.full((len(x), len(z)), -1e9),

@@ -87,7 +87,8 @@ class WaterLoader:
         """Each part is loaded within `each`, so that a check can list the faults of all."""
         found = Groundwater()
         with self.each():
-            found = replace(found, table=self._level(key, water), grid=water.grid and self._grid(key, water.grid))
+            grid = self._grid(key, water.grid) if water.grid else None
+            found = replace(found, table=self._level(key, water), grid=grid)
         with self.each():
             found = replace(found, aquifers=self._aquifers(key, water))
         for i, drain in enumerate(water.drains, 1):

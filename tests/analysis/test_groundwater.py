@@ -384,3 +384,17 @@ def test_ground_that_lifts_is_compared_with_itself(tmp_path):
         compare(*pair).sectors["change"].tolist() for pair in ((lifted, lifted), (lifted, mended), (mended, lifted))
     ]
     assert changes == [["unchanged"], ["mended"], ["newly weak"]]
+
+
+@pytest.mark.parametrize(("sand", "lifts"), [(1e-8, False), (1e-4, True)])
+def test_seepage_lifts_a_cap_only_where_that_confines_it(tmp_path, sand, lifts):
+    """A sand that is so much more conductive brings nearly all of the distant head under the floor."""
+    options = {
+        "rock": SOIL | {"conductivity": 1e-8},
+        "materials": {"sand": SAND | {"conductivity": sand}},
+        "geology": LAYERS,
+    }
+    pit, water = box_pit(100, 3000, benched(3)), {"level": 40, "seepage": {"distance": 200}}
+    line = {"layout": "lines", "lines": [{"from": [0, 0], "to": [600, 0]}]}
+    found = analysed(tmp_path, pit, plane(2000, 45.0), water=water, sections=line, analysis=QUICK, **options)
+    assert set(found.tables["uplift"]["n"].round(2)) == ({0.45} if lifts else set())

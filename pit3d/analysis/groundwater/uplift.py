@@ -25,6 +25,7 @@ LINES = 300  # across the site, that cells take their geology from
 ARTESIAN = 0.1  # m; a head that stands less above the ground is no more than the roughness of the two
 SAME_GROUND = 2.0  # m; a line that passes a cell at a level farther from its own does not stand for it
 STEEPEST = 30.0  # degrees; steeper ground slides before it lifts
+CONFINING = 3.0  # seepage is confined beneath ground that is this many times as tight
 DEEPEST = 10_000.0  # m; this stands for a contact that is not there
 SPARE = 1.012  # the margin that a drawdown leaves
 # `depth` is that of the cap, and `drawdown` the fall in head with which it passes.
@@ -49,7 +50,7 @@ def lifts(site: Site, survey: Survey, conditions: Conditions, analyses: Sequence
         ground = np.where(follows, on_line, ground)
         if counts.any():
             model, depths = interior.model(strengths), (thinnest, off_contacts)
-            found[cells[counts]] = _beneath(model, x[counts], ground[counts], depths, conditions.rules.uplift)
+            found[cells[counts]] = _beneath(model, x[counts], ground[counts], depths, conditions)
     return found
 
 
@@ -75,7 +76,7 @@ def _sections(
         yield own.section.line, own.interiors[conditions.name], np.flatnonzero(nearest == number)
 
 
-def _beneath(model: Model, x: Floats, ground: Floats, depths: tuple[float, float], required: float) -> Records:
+def _beneath(model: Model, x: Floats, ground: Floats, depths: tuple[float, float], conditions: Conditions) -> Records:
     """The worst level under each point, among the contacts and the levels of the heads' own.
 
     `depths` are the least for each. Nearer the ground, a grid shows only its own coarseness. Seepage through one rock
@@ -85,7 +86,12 @@ def _beneath(model: Model, x: Floats, ground: Floats, depths: tuple[float, float
     edges, layers, rows, top = model.columns[column], model.layers[column], np.arange(len(x)), ground[:, None]
     offset = x - edges["x"]
     bases = np.minimum(layers["base"] + layers["gradient"] * offset[:, None], top)
-    contacts = np.where(bases[:, :-1] < top, np.minimum(bases[:, :-1], top - depths[0]), FAR_BELOW)
+    is_cap = bases[:, :-1] < top
+    if conditions.water.seepage:
+        upright = conditions.groundwater.conductivities[layers["material"], 1]
+        tightest = np.fmin.accumulate(np.where(is_cap, upright[:, :-1], np.inf), axis=1)
+        is_cap &= upright[:, 1:] >= CONFINING * tightest
+    contacts = np.where(is_cap, np.minimum(bases[:, :-1], top - depths[0]), FAR_BELOW)
     levels = np.hstack([contacts.clip(min=top - DEEPEST), np.minimum(np.r_[model.heads.z, math.inf], top - depths[1])])
     floors = np.maximum(np.hstack([top, bases])[:, None], levels[..., None])
     stresses = (-np.diff(floors) * model.strengths.materials["unit_weight"][layers["material"]][:, None]).sum(axis=-1)
@@ -103,7 +109,7 @@ def _beneath(model: Model, x: Floats, ground: Floats, depths: tuple[float, float
     worst, found = (rows, factors.argmin(axis=1)), np.empty(len(x), LIFT)
     found["n"], found["depth"] = factors[worst], ground - levels[worst]
     found["head"], found["stress"] = heads[worst], stresses[worst]
-    too_high = np.minimum(pressures - stresses / (WATER_UNIT_WEIGHT * required * SPARE), heads - free)
+    too_high = np.minimum(pressures - stresses / (WATER_UNIT_WEIGHT * conditions.rules.uplift * SPARE), heads - free)
     found["drawdown"] = too_high.max(axis=1)
     found["material"] = layers["material"][rows, (bases > levels[worst][:, None] - 1e-3).sum(axis=1)]
     return found

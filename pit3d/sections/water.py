@@ -119,7 +119,8 @@ def _nodes(fields: list[Field], drains: Drains, z: Floats) -> tuple[Floats, Floa
     x = np.unique(np.concatenate([profile.x[[0, -1]], drains.breaks, *(own.x for own in fields)]))
     first, last = max(int(x.searchsorted(profile.x[0], "right")) - 1, 0), int(x.searchsorted(profile.x[-1])) + 1
     if any(drain.given.behind_face for drain in drains.each):
-        z = np.union1d(z, np.linspace(profile.z.min(), profile.z.max(), DRAINED_LEVELS))
+        beneath = profile.z.min() - DETAIL  # which they do not reach, and whose head holds all the way down
+        z = np.union1d(z, np.r_[beneath, np.linspace(profile.z.min(), profile.z.max(), DRAINED_LEVELS)])
     return x[first:last], z
 
 

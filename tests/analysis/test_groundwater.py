@@ -6,15 +6,18 @@ import math
 import numpy as np
 import pytest
 from shapes import (
+    ONE_LINE,
     UTM,
     analysed,
     benched,
     box_pit,
     cell_geometry,
+    extruded,
     least,
     moved,
     one_wall,
     plane,
+    project,
     round_pit,
     select,
     write_case,
@@ -398,3 +401,31 @@ def test_seepage_lifts_a_cap_only_where_that_confines_it(tmp_path, sand, lifts):
     line = {"layout": "lines", "lines": [{"from": [0, 0], "to": [600, 0]}]}
     found = analysed(tmp_path, pit, plane(2000, 45.0), water=water, sections=line, analysis=QUICK, **options)
     assert set(found.tables["uplift"]["n"].round(2)) == ({0.45} if lifts else set())
+
+
+def test_drains_in_the_face_leave_the_aquifer_under_the_floor_as_it_is(tmp_path):
+    water = {"aquifers": [{"materials": ["sand"], "level": 30}]}
+    options = {"materials": {"sand": SAND}, "geology": LAYERS}
+    before, after = (sliding(wall(tmp_path, water | {"drains": own}, **options)) for own in ([], [{"behind_face": 60}]))
+    assert after == pytest.approx(before, rel=0.01)
+
+
+@pytest.mark.slow
+def test_uplift_goes_with_every_other_analysis_and_export(tmp_path, command):
+    joints = [{"dip": 50, "dip_direction": 270, "cohesion": 60, "friction_angle": 33}]
+    given = project(
+        tmp_path,
+        extruded([(-400, 0), (0, 0), (8, 15), (16, 15), (24, 30), (400, 30)]),
+        rock=SOIL | {"cohesion": 300, "joints": joints},
+        materials={"sand": SAND, "soil": SOIL},
+        geology=LAYERS,
+        water={"aquifers": [{"materials": ["sand"], "level": 30}]},
+        sections=ONE_LINE,
+        probability={"samples": 100, "water_level": {"sd": 2}},
+        weathering={"years": 5, "materials": {"rock": {"soil": "soil", "rate": 0.1}}},
+        newmark={"pga": 0.2},
+    )
+    slides = pit3d.run(given, tmp_path / "out", workers=1).tables["slides"]
+    assert "uplift" in slides["method"] and {len(values) for values in slides.values()} == {len(slides["n"])}
+    for kind, name in (("slopes", "slopes.csv"), ("geojson", "sectors.geojson"), ("report", "report.html")):
+        assert command("export", "out/results.hdf", "--format", kind, "-o", name)[0] == 0

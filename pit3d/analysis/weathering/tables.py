@@ -60,7 +60,9 @@ def _aged_faces(analysis: SectionAnalysis) -> Sequence[AgedFace]:
 
 
 def _weak_years(analysis: SectionAnalysis) -> Sequence[float]:
-    return ageing.weak_years if (ageing := _ageing(analysis)) else [math.nan] * len(analysis.outcomes)
+    """An outcome that was found later, on the whole site, is weak from the start if at all."""
+    years = ageing.weak_years if (ageing := _ageing(analysis)) else ()
+    return [*years, *(0.0 if own.status == "weak" else math.nan for own in analysis.outcomes[len(years) :])]
 
 
 def _first(slides: Table, chosen: Flags | slice) -> float:

@@ -8,10 +8,10 @@ import contourpy
 import numpy as np
 import shapely
 
+from pit3d.io.pressure_grid import KPA_A_METRE
 from pit3d.io.table import Record
 from pit3d.runtime.arrays import Floats
 
-KPA_A_METRE = 9.81
 MOST_CONTOURS, SAMPLES = 8, 60
 
 

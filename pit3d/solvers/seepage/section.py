@@ -43,7 +43,8 @@ def solve_seepage(
     columns: Records, layers: Records, conductivities: Floats, given: Boundaries, levels: int = LEVELS
 ) -> Seepage | None:
     """None if it does not converge. `conductivities` (materials, 2) are level and upright, in m/s."""
-    x, z = _axes(columns, layers, given, levels)
+    z, step, high = _levels(columns, layers, given, levels)
+    x = _verticals(columns, given, z, step, high, levels)
     mesh = build_mesh(columns, layers, x, z)
     problem = _problem(columns, mesh, conductivities, given)
     flow = solve_flow(problem)
@@ -61,38 +62,37 @@ def like_their_hosts(layers: Records, conductivities: Floats) -> None:
         materials[:, k] = np.where(np.isnan(conductivities[materials[:, k], 0]), materials[:, other], materials[:, k])
 
 
-def _axes(columns: Records, layers: Records, given: Boundaries, levels: int) -> tuple[Floats, Floats]:
-    """The mesh's verticals and levels. They lie closest about the slope, up to the highest water."""
-    edges, ground = columns["x"], columns["ground"]
+def _levels(columns: Records, layers: Records, given: Boundaries, count: int) -> tuple[Floats, float, float]:
+    """The mesh's levels, the step between those over the wet height of the slope, and the top of that height."""
+    ground = columns["ground"]
     ends = [level for level in (given.left, given.right) if level is not None]
     low = max(min([ground.min(), *ends]), given.base)
     high = ground.max() if given.rain else min(max([columns["water"][:-1].max(), *ends]), ground.max())
-    step = max(high - low, 0.2 * np.ptp(ground), 1e-3 * np.ptp(edges)) / levels
-    high = low + step * levels
+    step = max(high - low, 0.2 * np.ptp(ground), 1e-3 * np.ptp(columns["x"])) / count
+    high = low + step * count
     under, over = (_graded(step, reach) for reach in (low - given.base, ground.max() + step - high))
-    z = np.r_[low - under[::-1], np.linspace(low, high, levels + 1), high + over]
+    z = np.r_[low - under[::-1], np.linspace(low, high, count + 1), high + over]
     level_bases = layers["base"][(layers["gradient"] == 0) & (layers["base"] > z[0]) & (layers["base"] < z[-1])]
-    if len(contacts := np.unique(level_bases.round(6))) <= levels:
+    if len(contacts := np.unique(level_bases.round(6))) <= count:
         z = np.union1d(z, contacts)
+    return z[np.diff(z, prepend=-np.inf) > 1e-4], step, high
 
-    edges = np.union1d(edges, given.breaks.clip(edges[0], edges[-1]))
-    fine = np.union1d(edges, np.linspace(edges[0], edges[-1], 400))
-    level = np.interp(fine, columns["x"], ground)
-    rises = abs(np.diff(np.interp(level, z, np.arange(len(z)))))  # in levels
-    outlets = np.r_[
-        fine[1:][(rises * step > 0.1 * np.diff(fine)) & (level[1:] < high)],
-        edges[[0, -1]][: len(ends) * (low == given.base)],
-    ]
-    middles = (fine[:-1] + fine[1:]) / 2
-    away = abs(middles[:, None] - outlets).min(axis=1, initial=np.ptp(edges))
-    sizes = (2 * step + GROWTH * away).clip(max=np.ptp(edges) * 2 / levels)
-    counted = np.r_[0, np.cumsum(np.maximum(np.diff(fine) / sizes, rises))]
-    at_edges = np.interp(edges, fine, counted)
-    pieces = np.diff(at_edges).round().clip(min=1).astype(int)
-    wanted = np.interp(np.arange(pieces.sum() + 1), np.r_[0, np.cumsum(pieces)], at_edges)
-    x = np.interp(wanted, counted, fine)
-    x[np.r_[0, np.cumsum(pieces)]] = edges
-    return x, z[np.diff(z, prepend=-np.inf) > 1e-4]
+
+def _verticals(columns: Records, given: Boundaries, z: Floats, step: float, high: float, count: int) -> Floats:
+    """One at every edge and break, one for each level that the ground rises through, and more near wet faces."""
+    edges = np.union1d(columns["x"], given.breaks.clip(*columns["x"][[0, -1]]))
+    fine, length = np.union1d(edges, np.linspace(edges[0], edges[-1], 400)), np.ptp(edges)
+    ground, widths = np.interp(fine, columns["x"], columns["ground"]), np.diff(fine)
+    rises = abs(np.diff(np.interp(ground, z, np.arange(len(z)))))  # in levels
+    wet_faces = fine[1:][(rises * step > 0.1 * widths) & (ground[1:] < high)]
+    away = abs(fine[:-1, None] + widths[:, None] / 2 - wet_faces).min(axis=1, initial=length)
+    sizes = (2 * step + GROWTH * away).clip(max=2 * length / count)
+    elements = np.r_[0, np.cumsum(np.maximum(widths / sizes, rises))]  # how many lie before each of `fine`
+    at_edges = np.interp(edges, fine, elements)
+    numbers = np.r_[0, np.cumsum(np.diff(at_edges).round().clip(min=1).astype(int))]  # of the verticals on the edges
+    x = np.interp(np.interp(np.arange(numbers[-1] + 1), numbers, at_edges), elements, fine)
+    x[numbers] = edges
+    return x
 
 
 def _graded(step: float, reach: float) -> Floats:

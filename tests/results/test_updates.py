@@ -44,7 +44,9 @@ def test_one_steepened_sector_of_the_sample(command, no_opengl, tmp_path):
 
     output = command("run", "site/site.toml", "-o", "new", "--reuse", "old", *settings)[1]
     solved, count = (int(word) for word in output.split("Solved ")[1].split()[0:3:2])
-    assert 0 < solved < count / 4
+    before, after = (pit3d.read_results(name).tables["sections"] for name in ("old", "new"))
+    added = np.count_nonzero(~np.isin(after["crest_x"], before["crest_x"]))  # the bulge calls for many more
+    assert 0 < added <= solved < added + (count - added) / 4
     assert f"Solved {count} of" in command("run", "site/site.toml", "-o", "full", *settings)[1]
     assert_equal(pit3d.read_results("new"), pit3d.read_results("full"))
 

@@ -136,12 +136,14 @@ def test_a_joint_steeper_than_the_face_is_followed_down_to_a_toe_wedge(tmp_path,
 def test_slices_follow_a_steep_set_only_within_twenty_degrees_of_strike(tmp_path, dip, any_strike):
     rock = ROCK | {"joints": [{"dip": dip, "dip_direction": 270, "cohesion": 10, "friction_angle": 15}]}
     options = {"rock": rock, "analysis": {"methods": ["spencer"], "bodies": False}, "sections": {"spacing": 40}}
-    rows = select(analysed(tmp_path, round_pit(200, plain(80, 55)), **options), scale="overall")
+    results = analysed(tmp_path, round_pit(200, plain(80, 55)), **options)
+    rows, slides = select(results, scale="overall"), select(results, "slides", scale="overall")
     off = abs(rows["azimuth"] - 90)
     assert set(rows["follows"][off < 20]) == {"rock"}
-    assert (rows["n"][(off > 21) & (off < 45)] < 0.9 * rows["n"].max()).all() == any_strike
-    searched = (off > 21) & (rows["method"] != "rigid_block")  # a block is also tried half way to the next section
-    assert (set(rows["mechanism"][searched | (off > 26)]) == {"mass"}) != any_strike
+    oblique = (off > 21) & (off < 45)
+    assert (rows["n"][oblique] < 0.9 * rows["n"].max()).all()  # a steep set breaks out there, as a block
+    by_slices = np.isin(slides["section"], rows["section"][oblique]) & (slides["shape"] != "block")
+    assert (set(slides["mechanism"][by_slices]) == {"mass"}) != any_strike
     assert rows["n_curved"][off < 20] == pytest.approx(rows["n"][off < 20])
 
 
